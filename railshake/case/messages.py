@@ -1,0 +1,76 @@
+"""Turns pydantic's findings into one message with a cause and a cure."""
+
+import difflib
+import typing
+from collections.abc import Iterator
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from railshake.case.model import Case
+from railshake.case.names import plain, suggest
+from railshake.errors import InputError, Key
+
+_HOW_TO_ADD = {
+    "rail": 'a [rail] table with profile = "60E1"',
+    "profile": 'a name such as profile = "60E1"',
+    "material": "a [material] table with yield_stress in MPa",
+    "wheels": "a [[wheels]] table with a load and a radius",
+    "load": "the wheel load in N, such as load = 100000",
+    "longitudinal": "the half-axis along the rail, in mm",
+    "lateral": "the half-axis across the rail, in mm",
+}
+
+
+def explain(error: ValidationError) -> InputError:
+    """The first fault. An unknown key goes first, since it usually explains a missing one."""
+    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    return InputError(_cause(fault), fault["loc"])
+
+
+def _cause(fault: ErrorDetails) -> str:
+    key, given = fault["loc"], fault["input"]
+    match fault["type"]:
+        case "extra_forbidden":
+            return f"unknown key. {_nearest_key(key)}"
+        case "missing":
+            return f"is missing. Add {_HOW_TO_ADD.get(str(key[-1]), 'it')}."
+        case "value_error":
+            return str(fault["ctx"]["error"])
+        case "literal_error":
+            choices = fault["ctx"]["expected"].split("'")[1::2]
+            return f"{given!r} is not allowed. {suggest(str(given), choices)}"
+        case "model_type":
+            keys = ", ".join(_TABLES[_table_name(key)].model_fields)
+            return f"must be a table, not {given!r}. Its keys are {keys}."
+        case "is_instance_of" | "sequence_str":
+            return f"must be a list of tables. Head each one [[{key[-1]}]], with double brackets."
+        case "string_type":
+            return f"must be text, not {given!r}. Put it in quotes."
+    return f"{fault['msg']}. Correct the value."
+
+
+def _nearest_key(key: Key) -> str:
+    name = str(key[-1])
+    own_keys = _TABLES[_table_name(key[:-1])].model_fields
+    if not difflib.get_close_matches(plain(name), map(plain, own_keys), cutoff=0.8):
+        homes = [table for table, model in _TABLES.items() if name in model.model_fields]
+        if homes:
+            place = f"under {homes[0]}" if homes[0] else "at the top of the file, before any table"
+            return f"It belongs {place}; move it there."
+    return suggest(name, own_keys)
+
+
+def _table_name(key: Key) -> str:
+    return ".".join(part for part in key if isinstance(part, str))
+
+
+def _tables(model: type[BaseModel], key: Key) -> Iterator[tuple[str, type[BaseModel]]]:
+    yield _table_name(key), model
+    for name, field in model.model_fields.items():
+        for kind in (field.annotation, *typing.get_args(field.annotation)):
+            if isinstance(kind, type) and issubclass(kind, BaseModel):
+                yield from _tables(kind, (*key, name))
+
+
+_TABLES = dict(_tables(Case, ()))

@@ -1,0 +1,69 @@
+"""The kinds of value in a case, each with the range outside which it is a mistake."""
+
+import math
+import numbers
+import unicodedata
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+MAX_TEXT_LENGTH = 200
+
+
+@dataclass(frozen=True)
+class _Range:
+    """Accepts a finite number from `low` to `high`; the hints name the likely slip on each side."""
+
+    low: float
+    high: float
+    unit: str = ""
+    if_small: str = ""
+    if_large: str = ""
+
+    def __call__(self, value: object) -> float:
+        unit = f" {self.unit}" if self.unit else ""
+        cure = f"Give a number from {self.low:,.10g} to {self.high:,.10g}{unit}"
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise ValueError(f"{value!r} is not a number. {cure}, without quotes or a unit.")
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
+        if not math.isfinite(number):
+            raise ValueError(f"{number} is not a finite number. {cure}.")
+        if number <= 0 < self.low:
+            raise ValueError(f"must be positive, not {number:g}. {cure}.")
+        if number < self.low:
+            raise ValueError(f"{number:g}{unit} is too small{self.if_small}. {cure}.")
+        if number > self.high:
+            raise ValueError(f"{number:g}{unit} is too large{self.if_large}. {cure}.")
+        return number
+
+
+def _one_line(text: str) -> str:
+    if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in text):
+        raise ValueError("holds a line break or a control character. Use one line of plain text.")
+    return text
+
+
+_IN_METRES = "; it may be in metres"
+_IN_PASCALS = "; it may be in Pa or psi"
+_A_FRACTION = "; traction is a fraction of the pressure, not a force or a percentage"
+
+_LOAD = _Range(1e3, 2e6, "N", "; it may be in kN or tonnes (100 kN is 100000)")
+_YIELD = _Range(100, 2e4, "MPa", "; it may be in GPa or ksi", _IN_PASCALS)
+_MODULUS = _Range(5e4, 1e6, "MPa", "; it may be in GPa or ksi (steel is 210000)", _IN_PASCALS)
+_FOUNDATION = _Range(1, 2e3, "N/mm per mm", "; it may be in kN/mm per mm", _IN_PASCALS)
+
+Load = Annotated[float, BeforeValidator(_LOAD)]
+YieldStress = Annotated[float, BeforeValidator(_YIELD)]
+YoungsModulus = Annotated[float, BeforeValidator(_MODULUS)]
+FoundationModulus = Annotated[float, BeforeValidator(_FOUNDATION)]
+PoissonRatio = Annotated[float, BeforeValidator(_Range(0, 0.49))]
+Position = Annotated[float, BeforeValidator(_Range(-1e3, 1e3, "mm"))]
+HalfAxis = Annotated[float, BeforeValidator(_Range(0.2, 60, "mm", _IN_METRES))]
+WheelRadius = Annotated[float, BeforeValidator(_Range(50, 5e3, "mm", f"{_IN_METRES} or inches"))]
+MeshSize = Annotated[float, BeforeValidator(_Range(0.01, 20, "mm", _IN_METRES))]
+Fraction = Annotated[float, BeforeValidator(_Range(-1, 1, "", _A_FRACTION, _A_FRACTION))]
+Text = Annotated[str, Field(max_length=MAX_TEXT_LENGTH), AfterValidator(_one_line)]
