@@ -1,0 +1,26 @@
+"""Hertz's contact between two bodies of the same steel (Johnson, Contact Mechanics, 4.2)."""
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import elliprd
+
+from railshake.case import Material
+
+
+def hertz_half_axes(
+    load: float, along: float, across: float, material: Material
+) -> tuple[float, float]:
+    """The half-axes in mm, along and across the rail, under a normal `load` in N.
+
+    `along` and `across` are the sums of the two bodies' curvatures in those directions, 1/mm.
+    """
+    modulus = material.youngs_modulus / (2 * (1 - material.poisson_ratio**2))
+
+    # In Carlson's form, curvature = load R_D(0, other axis^2, this axis^2) / (pi modulus).
+    def mismatch(log_aspect: float) -> float:
+        squared = np.exp(2 * log_aspect)
+        return np.log(elliprd(0, 1, squared) / elliprd(0, squared, 1) * along / across)
+
+    aspect = np.exp(brentq(mismatch, -10, 10, xtol=1e-14))
+    half_length = np.cbrt(load * elliprd(0, aspect**2, 1) / (np.pi * modulus * along))
+    return float(half_length), float(aspect * half_length)

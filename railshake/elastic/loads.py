@@ -1,0 +1,52 @@
+"""The nodal forces of a contact patch, wavenumber by wavenumber."""
+
+import numpy as np
+from scipy import sparse
+
+from railshake.arrays import Complexes, Floats, Ints
+from railshake.contact import ContactPatch
+from railshake.mesh import TriangleMesh
+from railshake.profile import Section
+
+_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(5)
+
+
+def nodal_loads(
+    patch: ContactPatch, wavenumbers: Floats, mesh: TriangleMesh, section: Section, arcs: Floats
+) -> tuple[Ints, Complexes]:
+    """The loaded unknowns (l,) and their forces (l, k), given the arc coordinate of each node.
+
+    Pressure acts along the section's true normal. Longitudinal traction is a quarter-wave out of
+    step with u_z, so it is the imaginary part.
+    """
+    edges = mesh.boundary_edges
+    first, second = arcs[mesh.edges[edges]].T
+    # The edge that closes the outline joins its two ends, and is not under the wheel.
+    short = np.abs(second - first) < np.ptp(section.arcs) / 2
+    # Integrating in the angle round the ellipse removes the square root at its rim.
+    limits = np.arcsin(np.clip((np.stack([first, second]) - patch.arc) / patch.half_width, -1, 1))
+    loaded = short & (limits[0] != limits[1])
+    edges, first, second = edges[loaded], first[loaded, None], second[loaded, None]
+    middle, half = limits[:, loaded, None].mean(axis=0), np.diff(limits[:, loaded], axis=0).T / 2
+    angles = middle + half * _GAUSS_POINTS
+    places = patch.arc + patch.half_width * np.sin(angles)
+    lengths = patch.half_width * np.cos(angles) * np.abs(half) * _GAUSS_WEIGHTS
+
+    along = (places - first) / (second - first)
+    shapes = np.stack([(1 - along) * (1 - 2 * along), along * (2 * along - 1), 4 * along * (1 - along)])
+    nodes = np.stack([*mesh.edges[edges].T, len(mesh.nodes) + edges])
+    touched, rows = np.unique(nodes, return_inverse=True)
+    rows = np.repeat(rows.ravel(), len(_GAUSS_POINTS))
+    columns = np.tile(np.arange(places.size), 3)
+    spread = sparse.csr_array(((shapes * lengths).ravel(), (rows, columns)))
+
+    lean = section.angle_at(places.ravel())[:, None]
+    pressure = patch.spectrum(places.ravel(), wavenumbers)
+    directions = [
+        patch.lateral_traction * np.cos(lean) - np.sin(lean),
+        -patch.lateral_traction * np.sin(lean) - np.cos(lean),
+        1j * patch.longitudinal_traction,
+    ]
+    count = len(mesh.nodes) + len(mesh.edges)
+    unknowns = (count * np.arange(3)[:, None] + touched).ravel()
+    return unknowns, np.vstack([spread @ (direction * pressure) for direction in directions])

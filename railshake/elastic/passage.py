@@ -1,0 +1,140 @@
+"""The elastic stress at every site of a section as each wheel rolls past it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from railshake.arrays import Complexes, Floats, ReadOnlyArrays
+from railshake.case import Material, Track
+from railshake.contact import ContactPatch
+from railshake.elastic.half_plane import half_plane_stress, hertz_potentials
+from railshake.elastic.loads import nodal_loads
+from railshake.elastic.prism import prism_stiffness, underside_edges
+from railshake.elastic.recovery import recovery
+from railshake.elastic.reduced_basis import SharedFactors
+from railshake.elastic.wavenumbers import Wavenumbers
+from railshake.mesh import TriangleMesh
+from railshake.profile import Section
+from railshake.stress import XX, XY, YY, YZ, ZZ, surface_rotation
+
+_CUTOFF = 20.0  # the highest wavenumber, times the patch's size
+_FARTHEST = 3000.0  # mm: beyond the zone where the rail lifts off ahead of the wheel
+# Stations in half-lengths, closest round the shear peak at 0.85 and the cusp at the rim.
+_NEAR_STATIONS = np.concatenate(
+    [np.linspace(0, 0.6, 6, endpoint=False), np.linspace(0.6, 1, 9), [1.07, 1.16, 1.3, 1.5, 1.8]]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Passage(ReadOnlyArrays):
+    """One wheel's elastic `stress` (sites, t, 6) in MPa, at `stations` (t,): z from the wheel, mm."""
+
+    patch: ContactPatch
+    stations: Floats
+    stress: Floats
+
+
+def wheel_passages(
+    section: Section,
+    mesh: TriangleMesh,
+    patches: Sequence[ContactPatch],
+    material: Material,
+    track: Track,
+) -> Iterator[Passage]:
+    """The passage of each patch in turn, at `mesh.sites`.
+
+    If no patch has longitudinal traction, the stress is symmetric about each wheel and only the
+    stations ahead of it are given.
+    """
+    rail = _ElasticRail(section, mesh, material, track, max(map(_cutoff, patches)))
+    both_sides = any(patch.longitudinal_traction for patch in patches)
+    for patch in patches:
+        stations = _stations(patch, both_sides)
+        yield Passage(patch, stations, rail.stress(patch, stations))
+
+
+def _cutoff(patch: ContactPatch) -> float:
+    return _CUTOFF / min(patch.half_length, np.sqrt(patch.half_length * patch.half_width))
+
+
+def _stations(patch: ContactPatch, both_sides: bool) -> Floats:
+    near = patch.half_length * _NEAR_STATIONS
+    ahead = np.concatenate([near, np.geomspace(near[-1], _FARTHEST, 15)[1:]])
+    return np.concatenate([-ahead[:0:-1], ahead]) if both_sides else ahead
+
+
+class _ElasticRail:
+    """Everything that the wheels on one mesh share."""
+
+    def __init__(
+        self, section: Section, mesh: TriangleMesh, material: Material, track: Track, cutoff: float
+    ) -> None:
+        self.section, self.mesh, self.material = section, mesh, material
+        self.factors = SharedFactors(prism_stiffness(mesh, material, track), cutoff)
+        self.recovery = recovery(mesh)
+        self.arcs, depths = section.project(mesh.sites)
+        self.surface = np.setdiff1d(mesh.boundary_nodes, mesh.edges[underside_edges(mesh)])
+        self.depths = depths.clip(min=0)
+        self.depths[self.surface] = 0
+        self.angles = section.angle_at(self.arcs)
+
+    def stress(self, patch: ContactPatch, stations: Floats) -> Floats:
+        wavenumbers = Wavenumbers.up_to(_cutoff(patch), widest_panel=2.5 / patch.half_length)
+        synthesis = wavenumbers.synthesis(stations)
+        stress = self._long_waves(patch, wavenumbers.values, synthesis)
+        self._add_short_waves(stress, patch, wavenumbers, synthesis, stations)
+        self._impose_surface_traction(stress, patch, stations)
+        return stress
+
+    def _long_waves(self, patch: ContactPatch, wavenumbers: Floats, synthesis: Complexes) -> Floats:
+        unknowns, loads = nodal_loads(patch, wavenumbers, self.mesh, self.section, self.arcs)
+        basis, solutions = self.factors.solve(wavenumbers, unknowns, loads)
+        basis = basis.reshape(3, -1, basis.shape[1])
+
+        def field(amplitudes: Complexes) -> Floats:
+            # u_z varies as the sine where u_x and u_y vary as the cosine.
+            return basis @ np.stack([amplitudes.real, amplitudes.real, amplitudes.imag])
+
+        slopes = 1j * wavenumbers * solutions
+        return self.recovery.stress(
+            field(solutions @ synthesis), field(slopes @ synthesis), self.material
+        )
+
+    def _add_short_waves(
+        self,
+        stress: Floats,
+        patch: ContactPatch,
+        wavenumbers: Wavenumbers,
+        synthesis: Complexes,
+        stations: Floats,
+    ) -> None:
+        """Waves past the cut-off live in a skin thinner than an element, which is a half-plane."""
+        half_lengths, peaks = patch.chords(self.arcs)
+        skin = np.flatnonzero((half_lengths > 0) & (self.depths * wavenumbers.cutoff < 20))
+        depths = self.depths[skin, None]
+        first, second = hertz_potentials(half_lengths[skin, None], depths, stations)
+        decay = depths * wavenumbers.values
+        spectrum = patch.spectrum(self.arcs[skin], wavenumbers.values) * np.exp(-decay)
+        local = half_plane_stress(
+            peaks[skin, None] * first - spectrum @ synthesis,
+            peaks[skin, None] * second - (decay * spectrum) @ synthesis,
+            patch.longitudinal_traction,
+            patch.lateral_traction,
+            self.material.poisson_ratio,
+        )
+        stress[skin] += local @ surface_rotation(self.angles[skin]).transpose(0, 2, 1)
+
+    def _impose_surface_traction(self, stress: Floats, patch: ContactPatch, stations: Floats) -> None:
+        """Put the known traction on the surface, keeping the strains that lie in it."""
+        angles = self.angles[self.surface]
+        local = stress[self.surface] @ surface_rotation(-angles).transpose(0, 2, 1)
+        pressure = patch.pressure(self.arcs[self.surface], stations)
+        poisson_ratio = self.material.poisson_ratio
+        sideways = poisson_ratio / (1 - poisson_ratio) * (-pressure - local[..., YY])
+        local[..., XX] += sideways
+        local[..., ZZ] += sideways
+        local[..., YY] = -pressure
+        local[..., XY] = patch.lateral_traction * pressure
+        local[..., YZ] = patch.longitudinal_traction * pressure
+        stress[self.surface] = local @ surface_rotation(angles).transpose(0, 2, 1)

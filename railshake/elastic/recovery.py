@@ -1,0 +1,93 @@
+"""Recovers accurate stress at the nodes and centroids from six-node displacements.
+
+Raw stress at element corners is several per cent off, and the shakedown limit hangs on one peak.
+So a cubic is fitted to the displacements around each node and differentiated (Zhang and Naga's
+polynomial preserving recovery). A centroid takes the mean of its three corners' cubics.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from railshake.arrays import Floats
+from railshake.case import Material
+from railshake.elastic.prism import lame_constants, quadratic_cells, quadratic_nodes
+from railshake.mesh import TriangleMesh
+
+_POWERS = np.array([(degree - j, j) for degree in range(4) for j in range(degree + 1)])
+_FEWEST_TRIANGLES = 5  # round a node, below which its fit takes in the next ring too
+_RIDGE = 1e-7  # holds the cubic terms that a strip one element thick cannot determine
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    """Sparse maps (sites, nodes) from a nodal field to its value and gradient at the sites."""
+
+    value: sparse.csr_array
+    d_x: sparse.csr_array
+    d_y: sparse.csr_array
+
+    def stress(self, displacement: Floats, slope: Floats, material: Material) -> Floats:
+        """Stress (sites, t, 6) from displacements and their z-derivatives, both (3, nodes, t)."""
+        u_x, u_y, u_z = displacement
+        lame, shear = lame_constants(material)
+        stress = np.empty((6, self.value.shape[0], u_x.shape[1]))
+        stress[0] = 2 * (self.d_x @ u_x)
+        stress[1] = 2 * (self.d_y @ u_y)
+        stress[2] = 2 * (self.value @ slope[2])
+        stress[3] = self.d_y @ u_x + self.d_x @ u_y
+        stress[4] = self.d_y @ u_z + self.value @ slope[1]
+        stress[5] = self.d_x @ u_z + self.value @ slope[0]
+        stress[:3] += lame / (2 * shear) * stress[:3].sum(axis=0)
+        return np.ascontiguousarray(np.moveaxis(shear * stress, 0, -1))
+
+
+def recovery(mesh: TriangleMesh) -> Recovery:
+    """Build the maps for `mesh.sites`."""
+    nodes = quadratic_nodes(mesh)
+    patches = _patches(mesh)
+    counts = np.diff(patches.indptr)
+    owner = np.repeat(np.arange(len(mesh.nodes)), counts)
+    offsets = nodes[patches.indices] - mesh.nodes[owner]
+    radii = np.sqrt(np.bincount(owner, (offsets**2).sum(axis=1)) / counts)
+    terms = _monomials(offsets / radii[owner, None])[0]
+    normal = np.add.reduceat(terms[:, :, None] * terms[:, None, :], patches.indptr[:-1])
+    normal += np.diag(_RIDGE * (_POWERS.sum(axis=1) == 3))
+    shares = (np.linalg.inv(normal)[owner] @ terms[..., None]).ravel()
+    width = len(_POWERS)
+    rows = (width * owner[:, None] + np.arange(width)).ravel()
+    coefficients = sparse.csr_array((shares, (rows, np.repeat(patches.indices, width))))
+
+    # Each (site, node) pair evaluates that node's cubic at that site.
+    own = np.arange(len(mesh.nodes))
+    site = np.concatenate([own, len(own) + np.repeat(np.arange(len(mesh.triangles)), 3)])
+    node = np.concatenate([own, mesh.triangles.ravel()])
+    weight = np.where(site < len(own), 1, 1 / 3)[:, None]
+    value, d_x, d_y = _monomials((mesh.sites[site] - mesh.nodes[node]) / radii[node, None])
+    places = np.repeat(site, width), (width * node[:, None] + np.arange(width)).ravel()
+
+    def operator(factors: Floats) -> sparse.csr_array:
+        return sparse.csr_array(((weight * factors).ravel(), places)) @ coefficients
+
+    return Recovery(operator(value), operator(d_x / radii[node, None]), operator(d_y / radii[node, None]))
+
+
+def _patches(mesh: TriangleMesh) -> sparse.csr_array:
+    """Row i marks the six-node nodes to which the cubic of node i is fitted."""
+    cells = quadratic_cells(mesh)
+    holds = sparse.csr_array((np.ones(cells.size), cells.ravel(), np.arange(len(cells) + 1) * 6))
+    ring = holds[:, : len(mesh.nodes)].T.tocsr()
+    sparse_ring = ring.sum(axis=1) < _FEWEST_TRIANGLES
+    sparse_ring[mesh.boundary_nodes] = True
+    wider = sparse.diags_array(sparse_ring.astype(float)) @ ring @ ring.T @ ring
+    patches = ((ring + wider) @ holds).tocsr()
+    patches.eliminate_zeros()
+    return patches
+
+
+def _monomials(points: Floats) -> tuple[Floats, Floats, Floats]:
+    """The cubic monomials (p, 10) at points (p, 2), and their x- and y-derivatives."""
+    x, y = (np.vander(column, 4, increasing=True) for column in points.T)
+    i, j = _POWERS.T
+    return x[:, i] * y[:, j], i * x[:, i - 1] * y[:, j], j * x[:, i] * y[:, j - 1]

@@ -1,0 +1,1 @@
+"""Large problems in which each constraint touches one small block of the variables."""

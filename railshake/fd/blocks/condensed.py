@@ -1,0 +1,79 @@
+"""Solves M dx + Q dy = r, Q' dx = e for a block diagonal M, by condensing each block."""
+
+import numpy as np
+import qdldl
+from scipy import sparse
+
+from railshake.fd.arrays import Indices, Vector
+from railshake.fd.blocks.problem import BlockProblem
+
+
+class CondensedSystem:
+    """Q' M^-1 Q has the pattern of a stiffness matrix; its ordering is found once and reused.
+
+    M is `weight` times the `base` blocks, plus whatever `factorise` adds to some of them.
+    """
+
+    def __init__(self, problem: BlockProblem, base: Vector) -> None:
+        self._blocks, self._base = problem.equality_blocks, base
+        self._equalities, self._transposed = problem.equalities, problem.equalities.T.tocsr()
+        count = self._equalities.shape[0]
+        self._pairs = np.triu_indices(self._blocks.shape[-1])
+        first, second = (problem.equality_rows[:, index].astype(np.int64) for index in self._pairs)
+        low, high = np.minimum(first, second), np.maximum(first, second)
+        # Entries of unused columns gather in one last slot, which is then dropped.
+        codes = np.where(low < 0, count**2, high * count + low)
+        unique, slots = np.unique(np.append(codes, count**2), return_inverse=True)
+        self._slots = slots[:-1].reshape(codes.shape)
+        columns, rows = np.divmod(unique[:-1], count)
+        starts = np.searchsorted(columns, np.arange(count + 1))
+        self._matrix = sparse.csc_matrix((np.zeros(len(rows)), rows, starts), (count, count))
+        self._base_roots = _inverse_cholesky(base)
+        self._base_entries = self._condense(self._base_roots, self._blocks)
+        self._roots = self._base_roots
+        self._factor: qdldl.Solver | None = None
+
+    def factorise(self, weight: float, changed: Indices, additions: Vector) -> None:
+        """Factorise with `additions` (k, n, n) on the blocks numbered in `changed` (k,)."""
+        roots = _inverse_cholesky(weight * self._base[changed] + additions)
+        self._roots = self._base_roots / np.sqrt(weight)
+        self._roots[changed] = roots
+        entries = self._base_entries / weight
+        entries[changed] = self._condense(roots, self._blocks[changed])
+        size = self._matrix.nnz + 1
+        self._matrix.data = np.bincount(self._slots.ravel(), entries.ravel(), size)[:-1]
+        try:
+            if self._factor is None:
+                self._factor = qdldl.Solver(self._matrix, upper=True)
+            else:
+                self._factor.update(self._matrix, upper=True)
+        except (RuntimeError, ValueError) as error:
+            raise np.linalg.LinAlgError("the equalities are not independent") from error
+
+    def solve(self, forces: Vector, defect: Vector) -> tuple[Vector, Vector]:
+        """dx and dy for r = `forces` and e = `defect`."""
+        assert self._factor is not None
+        dy = self._factor.solve(self._equalities @ self.block_solve(forces) - defect)
+        return self.block_solve(forces - self._transposed @ dy), dy
+
+    def block_solve(self, forces: Vector) -> Vector:
+        """M^-1 forces."""
+        halfway = self._roots @ forces.reshape(len(self._roots), -1, 1)
+        return (halfway.transpose(0, 2, 1) @ self._roots).ravel()
+
+    def _condense(self, roots: Vector, blocks: Vector) -> Vector:
+        whitened = roots @ blocks
+        products = whitened.transpose(0, 2, 1).copy() @ whitened
+        return products[:, self._pairs[0], self._pairs[1]]
+
+
+def _inverse_cholesky(blocks: Vector) -> Vector:
+    """L^-1 for each block L L', row by row, since numpy has no batched triangular solve."""
+    lower = np.linalg.cholesky(blocks)
+    inverse = np.zeros_like(lower)
+    for row in range(lower.shape[-1]):
+        pivot = 1 / lower[:, row, row]
+        known = lower[:, row, None, :row] @ inverse[:, :row, :row]
+        inverse[:, row, :row] = -pivot[:, None] * known[:, 0]
+        inverse[:, row, row] = pivot
+    return inverse

@@ -1,0 +1,117 @@
+"""A convex problem in block form, and its plain sparse form for other solvers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from railshake.fd.arrays import Indices, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class BlockProblem:
+    """Minimise x' H x / 2 subject to Q' x = 0 and |B x + factor * offset| <= radius.
+
+    x is m blocks of n variables. Each block has p check points, and each check point has one
+    quadric for each of t states. Check points are numbered block by block.
+
+    Attributes:
+        hessian_blocks: (m, n, n) the positive definite blocks of H.
+        equality_blocks: (m, n, q) the blocks of Q, whose columns must be independent.
+        equality_rows: (m, q) the equation that each column of a block enters, or -1 for none.
+        basis: (m, p, d, n) B at each check point.
+        sites: (m, p) the row of `offsets` that each check point uses.
+        offsets: (sites, t, d).
+        radii: (m, p).
+        factor: the multiplier on the offsets.
+    """
+
+    hessian_blocks: Vector
+    equality_blocks: Vector
+    equality_rows: Indices
+    basis: Vector
+    sites: Indices
+    offsets: Vector
+    radii: Vector
+    factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    @property
+    def size(self) -> int:
+        """The number of variables."""
+        return self.basis.shape[0] * self.basis.shape[-1]
+
+    @property
+    def quadric_count(self) -> int:
+        return self.sites.size * self.offsets.shape[1]
+
+    @cached_property
+    def hessian(self) -> sparse.csr_array:
+        """H as a sparse matrix."""
+        return _block_diagonal(self.hessian_blocks)
+
+    @cached_property
+    def equalities(self) -> sparse.csr_array:
+        """Q' as a sparse matrix, with one row for each equation."""
+        variables = np.arange(self.size).reshape(len(self.basis), -1, 1)
+        rows, columns = np.broadcast_arrays(self.equality_rows[:, None], variables)
+        used = (rows >= 0) & (self.equality_blocks != 0)
+        shape = (self.equality_rows.max() + 1, self.size)
+        return sparse.csr_array((self.equality_blocks[used], (rows[used], columns[used])), shape)
+
+    @cached_property
+    def point_map(self) -> sparse.csr_array:
+        """B as a sparse matrix, with d rows for each check point."""
+        return _block_diagonal(self.basis.reshape(len(self.basis), -1, self.basis.shape[-1]))
+
+    @cached_property
+    def offset_lengths(self) -> Vector:
+        """(sites, t) the length of each offset."""
+        return np.sqrt(np.einsum("std,std->st", self.offsets, self.offsets))
+
+    def objective(self, x: Vector) -> float:
+        return float(x @ (self.hessian @ x)) / 2
+
+    def point_values(self, x: Vector) -> Vector:
+        """(m p, d) B x at each check point."""
+        return (self.point_map @ x).reshape(self.sites.size, -1)
+
+    def cones(self, threshold: float = 0.0) -> tuple[sparse.csr_array, Vector, Vector]:
+        """The quadrics as |A x + b| <= radius, for a conic solver: A (k d, size), b (k, d), radii.
+
+        Only those are given whose offset alone reaches `threshold` times the radius.
+        """
+        sites, radii = self.sites.ravel(), self.radii.ravel()
+        lengths = self.factor * self.offset_lengths[sites]
+        points, states = np.nonzero(lengths >= threshold * radii[:, None])
+        depth = self.offsets.shape[-1]
+        rows = (depth * points[:, None] + np.arange(depth)).ravel()
+        return self.point_map[rows], self.factor * self.offsets[sites[points], states], radii[points]
+
+    def usage(self, x: Vector) -> Vector:
+        """(m, p) the largest |B x + factor * offset| / radius over all states at each point."""
+        values = self.point_values(x).reshape(*self.sites.shape, 1, -1)
+        worst = np.empty(self.sites.shape)
+        batch = max(1, 50_000 // self.offsets.shape[1] // self.sites.shape[1])
+        for start in range(0, len(values), batch):
+            blocks = slice(start, start + batch)
+            total = values[blocks] + self.factor * self.offsets[self.sites[blocks]]
+            worst[blocks] = np.einsum("mptd,mptd->mpt", total, total).max(axis=-1)
+        return np.sqrt(worst) / self.radii
+
+    def equality_error(self, x: Vector) -> float:
+        """The largest entry of Q' x, relative to that row's length and the largest entry of x."""
+        scale = np.sqrt(self.equalities.power(2).sum(axis=1)) * (np.abs(x).max() or 1.0)
+        return float(np.max(np.abs(self.equalities @ x) / scale))
+
+
+def _block_diagonal(blocks: Vector) -> sparse.csr_array:
+    numbers = np.arange(len(blocks) + 1)
+    matrix = sparse.bsr_array((blocks, numbers[:-1], numbers)).tocsr()
+    matrix.eliminate_zeros()
+    return matrix

@@ -1,0 +1,1 @@
+"""The newton direction rule: an interior method, which is not in Orkisz's paper."""

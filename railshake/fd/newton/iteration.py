@@ -1,0 +1,117 @@
+"""Primal-dual Newton steps that keep every iterate strictly feasible."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from railshake.fd.arrays import Vector
+from railshake.fd.newton.cones import Cones, Scaling
+
+# Given r and e, solves (H + G' W^-2 G) dx + A' dy = r and A dx = e for dx and dy.
+NewtonSolve = Callable[[Vector, Vector], tuple[Vector, Vector]]
+
+_TO_BOUNDARY = 0.99
+_SHORTEST_STEP = 1e-9
+
+
+class ConeProgram(ABC):
+    """Minimise a convex quadratic f(x) subject to A x = b and slack(x) = G x + h in the cones."""
+
+    @abstractmethod
+    def slack(self, x: Vector) -> Cones:
+        """G x + h."""
+
+    @abstractmethod
+    def slack_change(self, direction: Vector) -> Cones:
+        """G direction."""
+
+    @abstractmethod
+    def pull_back(self, dual: Cones) -> Vector:
+        """G' dual."""
+
+    @abstractmethod
+    def gradient(self, x: Vector, y: Vector) -> Vector:
+        """The gradient of f, plus A' y."""
+
+    @abstractmethod
+    def equality_defect(self, x: Vector) -> Vector:
+        """b - A x."""
+
+    @abstractmethod
+    def factorise(self, scaling: Scaling, barrier: float) -> NewtonSolve:
+        """Prepare the Newton system; `barrier` is the mean of slack times dual."""
+
+    def shorten(self, x: Vector, direction: Vector, step: float) -> float:
+        """The step that constraints outside the cones allow, if the program keeps any there."""
+        return step
+
+    def regroup(self, x: Vector, dual: Cones, barrier: float) -> Cones:
+        """After a step, a program may change its set of cones; it returns their duals."""
+        return dual
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """A strictly feasible `x`, its multipliers, and the length of the step that led to it."""
+
+    x: Vector
+    y: Vector
+    slack: Cones
+    dual: Cones
+    step: float
+
+    @property
+    def gap(self) -> float:
+        return float(self.slack.dots(self.dual).sum())
+
+
+def newton_iterates(program: ConeProgram, x: Vector, gap: float) -> Iterator[Iterate]:
+    """Iterates from a strictly feasible `x`, starting with centred duals that have this `gap`.
+
+    The caller decides when to stop. The sequence ends by itself only when rounding stalls it.
+    """
+    slack = program.slack(x)
+    dual = slack.inverse().scaled(np.full(len(slack.head), gap / max(len(slack.head), 1)))
+    point = Iterate(x, np.zeros_like(program.equality_defect(x)), slack, dual, 0.0)
+    while True:
+        yield point
+        try:
+            with np.errstate(divide="raise", invalid="raise", over="raise"):
+                point = _advance(program, point)
+        except (np.linalg.LinAlgError, FloatingPointError):
+            return
+        if not point.step > _SHORTEST_STEP or not np.all(point.slack.determinants() > 0):
+            return
+
+
+def _advance(program: ConeProgram, point: Iterate) -> Iterate:
+    """One step with Mehrotra's predictor and corrector."""
+    count = max(len(point.slack.head), 1)
+    barrier = point.gap / count
+    scaling = Scaling(point.slack, point.dual)
+    centre = scaling.scaled_point
+    solve = program.factorise(scaling, barrier)
+    descent, defect = -program.gradient(point.x, point.y), program.equality_defect(point.x)
+
+    def scaled_moves(dx: Vector, target: Cones) -> tuple[Cones, Cones, float]:
+        slack_move = scaling.inverse(program.slack_change(dx))
+        dual_move = target.moved(centre, -1).moved(slack_move, -1)
+        room = min(centre.step_to_boundary(slack_move), centre.step_to_boundary(dual_move))
+        return slack_move, dual_move, room
+
+    nothing = centre.scaled(np.zeros_like(centre.head))
+    slack_move, dual_move, room = scaled_moves(solve(descent, defect)[0], nothing)
+    centring = (1 - min(room, 1.0)) ** 3
+    second_order = slack_move.product(dual_move)
+    target = centre.divide(centre.like(centring * barrier - second_order.head, -second_order.tail))
+
+    dx, dy = solve(descent + program.pull_back(scaling.inverse(target)), defect)
+    _, dual_move, room = scaled_moves(dx, target)
+    step = program.shorten(point.x, dx, min(1.0, _TO_BOUNDARY * room))
+
+    x = point.x + step * dx
+    dual = point.dual.moved(scaling.inverse(dual_move), step)
+    dual = program.regroup(x, dual, float(program.slack(x).dots(dual).sum()) / count)
+    return Iterate(x, point.y + step * dy, program.slack(x), dual, step)

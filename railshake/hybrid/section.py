@@ -1,0 +1,70 @@
+"""Equilibrium triangles over a section, with the conditions at the ends of the rail."""
+
+from typing import Literal
+
+import numpy as np
+
+from railshake.arrays import Floats, Ints
+from railshake.case import Material
+from railshake.hybrid import equilibrium_triangle as triangle
+from railshake.hybrid.elements import Elements, numbered_rows
+from railshake.mesh import TriangleMesh
+from railshake.stress import XZ, YZ, ZZ, compliance
+
+
+def section_elements(
+    mesh: TriangleMesh,
+    material: Material,
+    ends: Literal["free", "restrained"] = "free",
+    antiplane: bool = True,
+    rollers: Ints | None = None,
+) -> Elements:
+    """Discretise a residual stress that does not vary along z.
+
+    Free ends carry no axial force, bending moment or torque. `antiplane=False` leaves out r_xz and
+    r_yz, which vanish without longitudinal traction. Edges numbered in `rollers` cannot move in x.
+    """
+    basis = triangle.stress_basis(mesh, antiplane)
+    count, size = len(basis), basis.shape[-1]
+    strains = compliance(material.youngs_modulus, material.poisson_ratio) @ basis
+    weighted = (triangle.MASS @ strains.reshape(count, 7, -1)).reshape(count, -1, size)
+    flexibility = basis.reshape(count, -1, size).transpose(0, 2, 1) @ weighted
+
+    directions = slice(3 if antiplane else 2)
+    forces = triangle.edge_forces(mesh, basis)[:, :, :, directions].reshape(count, -1, size)
+    unknowns = triangle.edge_unknowns(mesh)[..., directions].reshape(count, -1)
+    if ends == "free":
+        resultants = _resultants(mesh, basis)[:, : 4 if antiplane else 3]
+        shared = 6 * len(mesh.edges) + np.arange(resultants.shape[1])
+        forces = np.hstack([forces, resultants])
+        unknowns = np.hstack([unknowns, np.tile(shared, (count, 1))])
+    return Elements(
+        flexibility=mesh.areas[:, None, None] * flexibility,
+        equilibrium=np.ascontiguousarray(forces.transpose(0, 2, 1)),
+        rows=numbered_rows(unknowns, _supported(mesh, rollers)),
+        basis=basis,
+        sites=triangle.check_sites(mesh),
+    )
+
+
+def _resultants(mesh: TriangleMesh, basis: Floats) -> Floats:
+    """(m, 4, n) each element's share of the axial force, two bending moments and the torque."""
+    centre = mesh.areas @ mesh.centroids / mesh.areas.sum()
+    # Lever arms in units of the section's size keep these rows on the scale of the others.
+    arms = (mesh.sites[triangle.check_sites(mesh)] - centre) / np.sqrt(mesh.areas.sum())
+    x, y = np.moveaxis(triangle.MASS @ arms, -1, 0)[..., None]
+    axial = basis[:, :, ZZ]
+    twist = x * basis[:, :, YZ] - y * basis[:, :, XZ]
+    shares = np.stack([triangle.MASS.sum(axis=1)[:, None] * axial, x * axial, y * axial, twist], 1)
+    return mesh.areas[:, None, None] * shares.sum(axis=2)
+
+
+def _supported(mesh: TriangleMesh, rollers: Ints | None) -> Ints:
+    """The rollers, and just enough else to stop rigid motion, so that no row repeats the others."""
+    ends = mesh.nodes[mesh.edges[mesh.boundary_edges]]
+    # The lowest flat edge is far from the wheel, and both its ends can be held in y.
+    flatness = np.abs(ends[:, 0] - ends[:, 1]) @ [1, -1]
+    lowest = 6 * mesh.boundary_edges[np.argmin(ends[..., 1].sum(axis=1) - 1e-3 * flatness)]
+    if rollers is None:
+        return lowest + np.array([0, 1, 2, 4])
+    return np.concatenate([6 * rollers, 6 * rollers + 3, lowest + np.array([1, 2])])

@@ -1,0 +1,96 @@
+"""A plane mesh of straight-sided triangles, and its topology."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from railshake.arrays import Floats, Ints, ReadOnlyArrays
+
+
+@dataclass(frozen=True, eq=False)
+class TriangleMesh(ReadOnlyArrays):
+    """Nodes (n, 2) in mm, and counter-clockwise triangles (m, 3) of node numbers.
+
+    Side k of a triangle runs from its corner k to its corner k + 1.
+    """
+
+    nodes: Floats
+    triangles: Ints
+
+    @cached_property
+    def corners(self) -> Floats:
+        """(m, 3, 2) the coordinates of each triangle's corners."""
+        return self.nodes[self.triangles]
+
+    @cached_property
+    def jacobians(self) -> Floats:
+        """(m, 2, 2) the maps from the unit right triangle."""
+        return (self.corners[:, 1:] - self.corners[:, :1]).transpose(0, 2, 1)
+
+    @cached_property
+    def areas(self) -> Floats:
+        """(m,) in mm^2."""
+        return np.linalg.det(self.jacobians) / 2
+
+    @cached_property
+    def centroids(self) -> Floats:
+        """(m, 2) in mm."""
+        return self.corners.mean(axis=1)
+
+    @property
+    def sites(self) -> Floats:
+        """(n + m, 2) the nodes and then the centroids: where stress is compared with yield."""
+        return np.vstack([self.nodes, self.centroids])
+
+    @property
+    def edges(self) -> Ints:
+        """(e, 2) the nodes of each edge, the lower number first."""
+        return self._topology[0]
+
+    @property
+    def sides(self) -> Ints:
+        """(m, 3) the edge on each side of each triangle."""
+        return self._topology[1]
+
+    @cached_property
+    def boundary_edges(self) -> Ints:
+        """The numbers of the edges that belong to one triangle only."""
+        return np.flatnonzero(np.bincount(self.sides.ravel()) == 1)
+
+    @cached_property
+    def boundary_nodes(self) -> Ints:
+        """The numbers of the nodes on those edges."""
+        return np.unique(self.edges[self.boundary_edges])
+
+    @cached_property
+    def _topology(self) -> tuple[Ints, Ints]:
+        start, end = self.triangles.astype(np.int64), np.roll(self.triangles, -1, axis=1)
+        codes = np.minimum(start, end) * len(self.nodes) + np.maximum(start, end)
+        unique, sides = np.unique(codes, return_inverse=True)
+        return np.column_stack(np.divmod(unique, len(self.nodes))), sides.reshape(-1, 3)
+
+    def node_average(self, corner_values: Floats) -> Floats:
+        """Average values (m, 3, c) to nodes (n, c), weighting each corner by its angle."""
+        forward = np.roll(self.corners, -1, axis=1) - self.corners
+        backward = np.roll(self.corners, 1, axis=1) - self.corners
+        angles = np.arctan2(2 * self.areas[:, None], (forward * backward).sum(axis=-1)).ravel()
+        weights = sparse.csr_array((angles, (self.triangles.ravel(), np.arange(angles.size))))
+        return weights @ corner_values.reshape(angles.size, -1) / weights.sum(axis=1)[:, None]
+
+    def interpolate(self, node_values: Floats, points: Floats) -> Floats:
+        """Values (n, c) at points (p, 2), linearly. Outside the mesh, the nearest triangle's."""
+        inverses = np.linalg.inv(self.jacobians)
+        values = np.empty((len(points), node_values.shape[1]))
+        for index, point in enumerate(points):
+            local = np.einsum("mij,mj->mi", inverses, point - self.corners[:, 0])
+            weights = np.column_stack([1 - local.sum(axis=1), local])
+            best = weights.min(axis=1).argmax()
+            inside = weights[best].clip(min=0)
+            values[index] = inside @ node_values[self.triangles[best]] / inside.sum()
+        return values
+
+    def mirrored(self) -> "TriangleMesh":
+        """The mirror image in x = 0."""
+        return TriangleMesh(self.nodes * [-1, 1], self.triangles[:, ::-1].copy())
