@@ -5,12 +5,12 @@ from railshake.case.model import (
     Material,
     MeshSettings,
     Patch,
-    Rail,
     SolverSettings,
     Track,
     Traction,
     Wheel,
 )
+from railshake.case.rail import Rail
 from railshake.case.reading import load_case
 
 __all__ = [

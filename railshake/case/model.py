@@ -4,26 +4,16 @@ import math
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from railshake.case import values
+from railshake.case.rail import Rail
 from railshake.case.steels import find_steel
 
 MAX_WHEELS = 1000
 
 
-class _Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class Rail(_Table):
-    """The section, and whether it is a cut sample ("free") or welded into track ("restrained")."""
-
-    profile: values.Text
-    ends: Literal["free", "restrained"] = "free"
-
-
-class Material(_Table):
+class Material(values.Table):
     """An elastic, perfectly plastic steel. A given `yield_stress` overrides the `grade`'s."""
 
     yield_stress: values.YieldStress | None = None
@@ -56,7 +46,7 @@ class Material(_Table):
         return f"Taken for grade {self.grade}. {find_steel(str(self.grade)).certainty}"
 
 
-class Track(_Table):
+class Track(values.Table):
     """Springs under the foot, N/mm per mm of rail. The horizontal ones default to the vertical."""
 
     foundation_modulus: values.FoundationModulus = 40.0
@@ -70,14 +60,14 @@ class Track(_Table):
         return self.lateral_modulus or vertical, vertical, self.longitudinal_modulus or vertical
 
 
-class Patch(_Table):
+class Patch(values.Table):
     """Half-axes of an elliptical contact patch, mm. `lateral` is measured along the surface."""
 
     longitudinal: values.HalfAxis
     lateral: values.HalfAxis
 
 
-class Traction(_Table):
+class Traction(values.Table):
     """Shear on the rail as fractions of the pressure: along +z, and along the surface toward +x."""
 
     longitudinal: values.Fraction = 0.0
@@ -91,7 +81,7 @@ class Traction(_Table):
         return self
 
 
-class Wheel(_Table):
+class Wheel(values.Table):
     """A wheel that may pass any number of times. Give either its `patch` or its `radius`."""
 
     load: values.Load
@@ -112,20 +102,20 @@ class Wheel(_Table):
         return self
 
 
-class MeshSettings(_Table):
+class MeshSettings(values.Table):
     """`size` is the edge length under the wheel, mm; by default it follows from each patch."""
 
     size: values.MeshSize | None = None
 
 
-class SolverSettings(_Table):
+class SolverSettings(values.Table):
     """The direction rule, and the number of steps after which a solve counts as failed."""
 
     method: Literal["newton"] = "newton"
     max_steps: Annotated[int, Field(ge=1, le=1_000_000, strict=True)] | None = None
 
 
-class Case(_Table):
+class Case(values.Table):
     """A whole analysis: a rail, its steel and track, and the wheels that roll over it."""
 
     title: values.Text = ""

@@ -30,7 +30,7 @@ def opened_case(path: Path) -> Iterator[Case]:
     tables = _parse(path, text)
     try:
         try:
-            case = Case.model_validate(tables)
+            case = Case.model_validate(tables, context={"folder": path.parent})
         except ValidationError as error:
             raise explain(error) from None
         yield case

@@ -2,17 +2,25 @@
 
 import math
 import numbers
+import os
 import unicodedata
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 MAX_TEXT_LENGTH = 200
 
 
+class Table(BaseModel):
+    """A table of the case: immutable, and strict about unknown keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
 @dataclass(frozen=True)
-class _Range:
+class Range:
     """Accepts a finite number from `low` to `high`; the hints name the likely slip on each side."""
 
     low: float
@@ -47,23 +55,35 @@ def _one_line(text: str) -> str:
     return text
 
 
+def _beside_case(name: object, info: ValidationInfo) -> object:
+    """A file named in a case file is relative to that file. Any other name is left alone."""
+    if isinstance(name, Path):
+        name = str(name)
+    folder = (info.context or {}).get("folder")
+    if not isinstance(name, str) or folder is None:
+        return name
+    path = Path(folder) / _one_line(name).replace("\\", "/")
+    return str(path) if path.suffix or os.path.isfile(path) else name  # noqa: PTH113 (never raises)
+
+
 _IN_METRES = "; it may be in metres"
 _IN_PASCALS = "; it may be in Pa or psi"
 _A_FRACTION = "; traction is a fraction of the pressure, not a force or a percentage"
 
-_LOAD = _Range(1e3, 2e6, "N", "; it may be in kN or tonnes (100 kN is 100000)")
-_YIELD = _Range(100, 2e4, "MPa", "; it may be in GPa or ksi", _IN_PASCALS)
-_MODULUS = _Range(5e4, 1e6, "MPa", "; it may be in GPa or ksi (steel is 210000)", _IN_PASCALS)
-_FOUNDATION = _Range(1, 2e3, "N/mm per mm", "; it may be in kN/mm per mm", _IN_PASCALS)
+_LOAD = Range(1e3, 2e6, "N", "; it may be in kN or tonnes (100 kN is 100000)")
+_YIELD = Range(100, 2e4, "MPa", "; it may be in GPa or ksi", _IN_PASCALS)
+_MODULUS = Range(5e4, 1e6, "MPa", "; it may be in GPa or ksi (steel is 210000)", _IN_PASCALS)
+_FOUNDATION = Range(1, 2e3, "N/mm per mm", "; it may be in kN/mm per mm", _IN_PASCALS)
 
 Load = Annotated[float, BeforeValidator(_LOAD)]
 YieldStress = Annotated[float, BeforeValidator(_YIELD)]
 YoungsModulus = Annotated[float, BeforeValidator(_MODULUS)]
 FoundationModulus = Annotated[float, BeforeValidator(_FOUNDATION)]
-PoissonRatio = Annotated[float, BeforeValidator(_Range(0, 0.49))]
-Position = Annotated[float, BeforeValidator(_Range(-1e3, 1e3, "mm"))]
-HalfAxis = Annotated[float, BeforeValidator(_Range(0.2, 60, "mm", _IN_METRES))]
-WheelRadius = Annotated[float, BeforeValidator(_Range(50, 5e3, "mm", f"{_IN_METRES} or inches"))]
-MeshSize = Annotated[float, BeforeValidator(_Range(0.01, 20, "mm", _IN_METRES))]
-Fraction = Annotated[float, BeforeValidator(_Range(-1, 1, "", _A_FRACTION, _A_FRACTION))]
+PoissonRatio = Annotated[float, BeforeValidator(Range(0, 0.49))]
+Position = Annotated[float, BeforeValidator(Range(-1e3, 1e3, "mm"))]
+HalfAxis = Annotated[float, BeforeValidator(Range(0.2, 60, "mm", _IN_METRES))]
+WheelRadius = Annotated[float, BeforeValidator(Range(50, 5e3, "mm", f"{_IN_METRES} or inches"))]
+MeshSize = Annotated[float, BeforeValidator(Range(0.01, 20, "mm", _IN_METRES))]
+Fraction = Annotated[float, BeforeValidator(Range(-1, 1, "", _A_FRACTION, _A_FRACTION))]
 Text = Annotated[str, Field(max_length=MAX_TEXT_LENGTH), AfterValidator(_one_line)]
+FileOrName = Annotated[str, BeforeValidator(_beside_case), Field(max_length=1000)]

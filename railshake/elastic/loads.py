@@ -33,7 +33,9 @@ def nodal_loads(
     lengths = patch.half_width * np.cos(angles) * np.abs(half) * _GAUSS_WEIGHTS
 
     along = (places - first) / (second - first)
-    shapes = np.stack([(1 - along) * (1 - 2 * along), along * (2 * along - 1), 4 * along * (1 - along)])
+    shapes = np.stack(
+        [(1 - along) * (1 - 2 * along), along * (2 * along - 1), 4 * along * (1 - along)]
+    )
     nodes = np.stack([*mesh.edges[edges].T, len(mesh.nodes) + edges])
     touched, rows = np.unique(nodes, return_inverse=True)
     rows = np.repeat(rows.ravel(), len(_GAUSS_POINTS))
@@ -45,7 +47,7 @@ def nodal_loads(
     directions = [
         patch.lateral_traction * np.cos(lean) - np.sin(lean),
         -patch.lateral_traction * np.sin(lean) - np.cos(lean),
-        1j * patch.longitudinal_traction,
+        np.full(lean.shape, 1j * patch.longitudinal_traction),
     ]
     count = len(mesh.nodes) + len(mesh.edges)
     unknowns = (count * np.arange(3)[:, None] + touched).ravel()

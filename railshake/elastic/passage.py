@@ -125,7 +125,9 @@ class _ElasticRail:
         )
         stress[skin] += local @ surface_rotation(self.angles[skin]).transpose(0, 2, 1)
 
-    def _impose_surface_traction(self, stress: Floats, patch: ContactPatch, stations: Floats) -> None:
+    def _impose_surface_traction(
+        self, stress: Floats, patch: ContactPatch, stations: Floats
+    ) -> None:
         """Put the known traction on the surface, keeping the strains that lie in it."""
         angles = self.angles[self.surface]
         local = stress[self.surface] @ surface_rotation(-angles).transpose(0, 2, 1)

@@ -70,7 +70,9 @@ def recovery(mesh: TriangleMesh) -> Recovery:
     def operator(factors: Floats) -> sparse.csr_array:
         return sparse.csr_array(((weight * factors).ravel(), places)) @ coefficients
 
-    return Recovery(operator(value), operator(d_x / radii[node, None]), operator(d_y / radii[node, None]))
+    return Recovery(
+        operator(value), operator(d_x / radii[node, None]), operator(d_y / radii[node, None])
+    )
 
 
 def _patches(mesh: TriangleMesh) -> sparse.csr_array:

@@ -44,9 +44,14 @@ class SharedFactors:
         forces = basis[unknowns].T @ loads
         solutions = np.empty_like(forces)
         for index, k in enumerate(wavenumbers):
-            factor = scipy.linalg.cho_factor(constant + k * (linear + k * quadratic), check_finite=False)
+            factor = scipy.linalg.cho_factor(
+                constant + k * (linear + k * quadratic), check_finite=False
+            )
             parts = np.column_stack([forces[:, index].real, forces[:, index].imag])
-            solutions[:, index] = scipy.linalg.cho_solve(factor, parts, check_finite=False) @ [1, 1j]
+            solutions[:, index] = scipy.linalg.cho_solve(factor, parts, check_finite=False) @ [
+                1,
+                1j,
+            ]
         return basis, solutions
 
     def _basis(self, wavenumbers: Floats, unknowns: Ints, loads: Complexes) -> Floats:
@@ -58,7 +63,7 @@ class SharedFactors:
             band = parts[:, nearest == index].reshape(len(unknowns), -1)
             shapes, sizes, _ = np.linalg.svd(band, full_matrices=False)
             sizes /= np.sqrt(np.count_nonzero(nearest == index))
-            counts = [np.count_nonzero(sizes * _DERIVATIVE_DECAY**n > _NEGLIGIBLE) for n in range(3)]
+            counts = [int(np.sum(sizes * _DERIVATIVE_DECAY**n > _NEGLIGIBLE)) for n in range(3)]
             forces = np.zeros((self._stiffness.constant.shape[0], counts[0]))
             forces[unknowns] = shapes[:, : counts[0]]
             vectors += self._taylor_terms(index, forces, counts)

@@ -9,9 +9,12 @@ from railshake.arrays import Floats
 from railshake.profile import Section
 
 _EDGES_PER_HALF_AXIS = 8.0
-_SURFACE_FRACTION = 0.55  # of the edge length, for the steep gradients in the top layer
-_GROWTH = 0.28  # of edge length with distance, beyond the fine zone
-_COARSEST = 12.0  # mm
+# Edge lengths as multiples of the size, at distances from the patch in units of its depth scale.
+# The top layer holds the steepest gradients and the shear peak, and so decides the error.
+_DISTANCES = (0.4, 0.85, 1.3, 1.8)
+_MULTIPLES = (0.58, 1.0, 1.3, 2.3)
+_GROWTH = 0.32  # of edge length with distance, beyond the fine zone
+_COARSEST = 11.0  # mm
 
 
 @dataclass(frozen=True, order=True)
@@ -55,8 +58,8 @@ class Grading:
     def _around(self, focus: Focus, points: Floats) -> Floats:
         size = self.size or focus.default_size
         distance = self._distance(focus, points) / focus.depth_scale
-        near = np.interp(distance, [0, 0.3, 0.8, 1.6], [_SURFACE_FRACTION, 1, 1, 2])
-        far = _GROWTH * _EDGES_PER_HALF_AXIS * np.maximum(distance - 1.6, 0)
+        near = np.interp(distance, _DISTANCES, _MULTIPLES)
+        far = _GROWTH * _EDGES_PER_HALF_AXIS * np.maximum(distance - _DISTANCES[-1], 0)
         # Bending varies slowly, so the far field refines more slowly than the contact zone.
         coarsest = _COARSEST * min(1.0, np.sqrt(size / focus.default_size))
         return np.minimum(size * (near + far), max(coarsest, size))

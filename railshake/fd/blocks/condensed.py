@@ -1,11 +1,27 @@
 """Solves M dx + Q dy = r, Q' dx = e for a block diagonal M, by condensing each block."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import qdldl
 from scipy import sparse
 
 from railshake.fd.arrays import Indices, Vector
 from railshake.fd.blocks.problem import BlockProblem
+
+
+@dataclass(frozen=True, eq=False)
+class Stiffening:
+    """What the constraints add to M.
+
+    `matrices` (k, n, n) go on the blocks `changed` (k,). Terms that would round the rest of their
+    block away are kept apart as `rows` (s, n): each adds row' row to `matrices[owners[s]]`.
+    """
+
+    changed: Indices
+    matrices: Vector
+    owners: Indices
+    rows: Vector
 
 
 class CondensedSystem:
@@ -28,18 +44,19 @@ class CondensedSystem:
         columns, rows = np.divmod(unique[:-1], count)
         starts = np.searchsorted(columns, np.arange(count + 1))
         self._matrix = sparse.csc_matrix((np.zeros(len(rows)), rows, starts), (count, count))
-        self._base_roots = _inverse_cholesky(base)
+        self._base_roots = _inverse_lower(np.linalg.cholesky(base))
         self._base_entries = self._condense(self._base_roots, self._blocks)
         self._roots = self._base_roots
         self._factor: qdldl.Solver | None = None
 
-    def factorise(self, weight: float, changed: Indices, additions: Vector) -> None:
-        """Factorise with `additions` (k, n, n) on the blocks numbered in `changed` (k,)."""
-        roots = _inverse_cholesky(weight * self._base[changed] + additions)
+    def factorise(self, weight: float = 1.0, added: Stiffening | None = None) -> None:
         self._roots = self._base_roots / np.sqrt(weight)
-        self._roots[changed] = roots
         entries = self._base_entries / weight
-        entries[changed] = self._condense(roots, self._blocks[changed])
+        if added is not None:
+            lower = np.linalg.cholesky(weight * self._base[added.changed] + added.matrices)
+            roots = _inverse_lower(_with_rows(lower, added.owners, added.rows))
+            self._roots[added.changed] = roots
+            entries[added.changed] = self._condense(roots, self._blocks[added.changed])
         size = self._matrix.nnz + 1
         self._matrix.data = np.bincount(self._slots.ravel(), entries.ravel(), size)[:-1]
         try:
@@ -56,6 +73,15 @@ class CondensedSystem:
         dy = self._factor.solve(self._equalities @ self.block_solve(forces) - defect)
         return self.block_solve(forces - self._transposed @ dy), dy
 
+    def project(self, x: Vector) -> Vector:
+        """The nearest point with Q' x = 0, in the metric of the base blocks. Refactorises."""
+        self.factorise()
+        return x + self.solve(np.zeros_like(x), -(self._equalities @ x))[0]
+
+    def base_norm(self, forces: Vector) -> float:
+        """forces' base^-1 forces."""
+        return float(np.sum((self._base_roots @ forces.reshape(len(self._base), -1, 1)) ** 2))
+
     def block_solve(self, forces: Vector) -> Vector:
         """M^-1 forces."""
         halfway = self._roots @ forces.reshape(len(self._roots), -1, 1)
@@ -67,9 +93,22 @@ class CondensedSystem:
         return products[:, self._pairs[0], self._pairs[1]]
 
 
-def _inverse_cholesky(blocks: Vector) -> Vector:
-    """L^-1 for each block L L', row by row, since numpy has no batched triangular solve."""
-    lower = np.linalg.cholesky(blocks)
+def _with_rows(lower: Vector, owners: Indices, rows: Vector) -> Vector:
+    """Update Cholesky factors by QR, which bears twice the spread of magnitudes."""
+    if not len(rows):
+        return lower
+    order = np.argsort(owners, kind="stable")
+    blocks, first, which = np.unique(owners[order], return_index=True, return_inverse=True)
+    rank = np.arange(len(rows)) - first[which]
+    padded = np.zeros((len(blocks), rank.max() + 1, rows.shape[1]))
+    padded[which, rank] = rows[order]
+    stacked = np.hstack([padded, lower[blocks].transpose(0, 2, 1)])
+    lower[blocks] = np.linalg.qr(stacked, mode="r").transpose(0, 2, 1)
+    return lower
+
+
+def _inverse_lower(lower: Vector) -> Vector:
+    """Invert triangular blocks row by row, since numpy has no batched triangular solve."""
     inverse = np.zeros_like(lower)
     for row in range(lower.shape[-1]):
         pivot = 1 / lower[:, row, row]

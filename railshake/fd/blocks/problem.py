@@ -7,11 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from railshake.fd.arrays import Indices, Vector
+from railshake.fd.roots import first_exit
 
 
 @dataclass(frozen=True, eq=False)
 class BlockProblem:
-    """Minimise x' H x / 2 subject to Q' x = 0 and |B x + factor * offset| <= radius.
+    """Minimise x' H x / 2 subject to Q' x = 0 and |B x + steady + factor * offset| <= radius.
 
     x is m blocks of n variables. Each block has p check points, and each check point has one
     quadric for each of t states. Check points are numbered block by block.
@@ -25,6 +26,7 @@ class BlockProblem:
         offsets: (sites, t, d).
         radii: (m, p).
         factor: the multiplier on the offsets.
+        steady: (m, p, d) a part that the factor does not scale, if there is one.
     """
 
     hessian_blocks: Vector
@@ -35,6 +37,7 @@ class BlockProblem:
     offsets: Vector
     radii: Vector
     factor: float = 1.0
+    steady: Vector | None = None
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -77,9 +80,14 @@ class BlockProblem:
     def objective(self, x: Vector) -> float:
         return float(x @ (self.hessian @ x)) / 2
 
+    def point_changes(self, direction: Vector) -> Vector:
+        """(m p, d) B direction at each check point."""
+        return (self.point_map @ direction).reshape(self.sites.size, -1)
+
     def point_values(self, x: Vector) -> Vector:
-        """(m p, d) B x at each check point."""
-        return (self.point_map @ x).reshape(self.sites.size, -1)
+        """(m p, d) B x + steady at each check point."""
+        values = self.point_changes(x)
+        return values if self.steady is None else values + self.steady.reshape(values.shape)
 
     def cones(self, threshold: float = 0.0) -> tuple[sparse.csr_array, Vector, Vector]:
         """The quadrics as |A x + b| <= radius, for a conic solver: A (k d, size), b (k, d), radii.
@@ -91,10 +99,12 @@ class BlockProblem:
         points, states = np.nonzero(lengths >= threshold * radii[:, None])
         depth = self.offsets.shape[-1]
         rows = (depth * points[:, None] + np.arange(depth)).ravel()
-        return self.point_map[rows], self.factor * self.offsets[sites[points], states], radii[points]
+        steady = self.point_values(np.zeros(self.size))[points]
+        shifts = steady + self.factor * self.offsets[sites[points], states]
+        return self.point_map[rows], shifts, radii[points]
 
     def usage(self, x: Vector) -> Vector:
-        """(m, p) the largest |B x + factor * offset| / radius over all states at each point."""
+        """(m, p) the largest |B x + steady + factor * offset| / radius over all states."""
         values = self.point_values(x).reshape(*self.sites.shape, 1, -1)
         worst = np.empty(self.sites.shape)
         batch = max(1, 50_000 // self.offsets.shape[1] // self.sites.shape[1])
@@ -103,6 +113,28 @@ class BlockProblem:
             total = values[blocks] + self.factor * self.offsets[self.sites[blocks]]
             worst[blocks] = np.einsum("mptd,mptd->mpt", total, total).max(axis=-1)
         return np.sqrt(worst) / self.radii
+
+    def first_factor(self) -> float:
+        """The largest factor at which x = 0 is feasible; zero if it is not strictly so at zero."""
+        radii = self.radii.ravel()
+        if self.steady is None:
+            rate = np.max(self.offset_lengths.max(axis=1)[self.sites.ravel()] / radii)
+            return float(1 / rate) if rate else np.inf
+        steady = self.point_values(np.zeros(self.size))
+        inside = (steady**2).sum(axis=1) - radii**2
+        if inside.max() >= 0:
+            return 0.0
+        return min(
+            first_exit(
+                self.offset_lengths[sites] ** 2,
+                2
+                * np.einsum(
+                    "mtd,md->mt", self.offsets[sites], steady[point :: self.sites.shape[1]]
+                ),
+                inside[point :: self.sites.shape[1], None],
+            )
+            for point, sites in enumerate(self.sites.T)
+        )
 
     def equality_error(self, x: Vector) -> float:
         """The largest entry of Q' x, relative to that row's length and the largest entry of x."""

@@ -1,16 +1,19 @@
 """A block problem as cone programs for the newton rule: least objective, and largest factor."""
 
 import numpy as np
-from scipy import sparse
 
 from railshake.fd.arrays import Indices, Vector
-from railshake.fd.blocks.condensed import CondensedSystem
+from railshake.fd.blocks.condensed import CondensedSystem, Stiffening
 from railshake.fd.blocks.problem import BlockProblem
 from railshake.fd.blocks.working_set import WorkingSet
 from railshake.fd.newton.cones import Cones, Scaling
-from railshake.fd.newton.iteration import ConeProgram, NewtonSolve
+from railshake.fd.newton.iteration import ConeProgram, Iterate, NewtonSolve
 
-P = dict(near=0.9, count=2, frac=0.8, drop=0.6, prox=1.0, first=0.8, firstcount=3, join=1.0)
+_NEAR = 0.95  # the usage at which a quadric joins the working set
+_JOINING = 2  # quadrics that may join at one check point in one step
+_TO_OUTSIDER = 0.8  # of the way to a quadric that did not shape the direction
+_DAMPING = 10.0
+_STIFF = 1e10  # times the base block: past this, a cone's term must not be summed into it
 
 
 class LeastObjective(ConeProgram):
@@ -20,6 +23,7 @@ class LeastObjective(ConeProgram):
         self.problem = problem
         self.system = CondensedSystem(problem, base)
         self.working = WorkingSet(problem)
+        self._base_scales = np.einsum("mnn->m", base) / (problem.basis**2).sum(axis=(1, 2, 3))
         self._transposed_map = problem.point_map.T.tocsr()
         self._joining: Indices = np.empty(0, dtype=np.int64)
 
@@ -35,19 +39,26 @@ class LeastObjective(ConeProgram):
         for trial in trials:
             variables, factor = self.split(trial)
             values = self.problem.point_values(variables)
-            keys, usage = self.working.outsiders(values, factor, P['first'])
-            chosen = keys[self.working.worst_at_each_point(keys, usage, P['firstcount'])]
+            keys, usage = self.working.outsiders(values, factor, _NEAR)
+            chosen = keys[self.working.worst_at_each_point(keys, usage, _JOINING)]
             self.working.assign(np.concatenate([self.working.keys, chosen]))
 
+    def multipliers(self, point: Iterate) -> Vector:
+        """(m, p) the duals, summed at each check point."""
+        sums = np.bincount(self.working.points, point.dual.head, self.problem.sites.size)
+        return sums.reshape(self.problem.sites.shape).astype(float)
+
     def slack(self, x: Vector) -> Cones:
-        return Cones(self.working.radii, self._tails(*self.split(x)))
+        variables, factor = self.split(x)
+        return Cones(self.working.radii, self._tails(self.problem.point_values(variables), factor))
 
     def slack_change(self, direction: Vector) -> Cones:
-        return Cones(0 * self.working.radii, self._tails(*self.split_direction(direction)))
+        change, factor_change = self.split_direction(direction)
+        tails = self._tails(self.problem.point_changes(change), factor_change)
+        return Cones(0 * self.working.radii, tails)
 
-    def _tails(self, variables: Vector, factor: float) -> Vector:
-        values = self.problem.point_values(variables).T
-        return values.take(self.working.points, axis=1) + factor * self.working.offsets
+    def _tails(self, values: Vector, factor: float) -> Vector:
+        return values.T.take(self.working.points, axis=1) + factor * self.working.offsets
 
     def pull_back(self, dual: Cones) -> Vector:
         return self._pull_back(dual.tail)
@@ -64,19 +75,28 @@ class LeastObjective(ConeProgram):
         return -(self.problem.equalities @ self.split(x)[0])
 
     def factorise(self, scaling: Scaling, barrier: float) -> NewtonSolve:
-        self.system.factorise(1.0, *self._curvature(scaling))
+        self._factorise(scaling, 1.0)
         return self.system.solve
 
-    def _curvature(self, scaling: Scaling) -> tuple[Indices, Vector]:
-        """The blocks that hold cones, and B' W^-2 B summed over the cones of each."""
+    def tolerates(self, error: Vector, gap: float) -> bool:
+        return self.system.base_norm(error) < 0.01 * gap
+
+    def _factorise(self, scaling: Scaling, base_weight: float) -> None:
+        """Add B' W^-2 B of each cone to its block; on tails, W^-2 is weight (I + 2 u u')."""
         _, per_block, depth, width = self.problem.basis.shape
         blocks, within = np.divmod(self.working.points, per_block)
         holds = np.bincount(blocks, minlength=len(self.problem.basis)) > 0
         changed = np.flatnonzero(holds)
-        places = (np.cumsum(holds) - 1)[blocks] * per_block + within
+        owners = (np.cumsum(holds) - 1)[blocks]
+        places = owners * per_block + within
         count = len(changed) * per_block
 
-        axis, weighted = scaling.axis.tail, 2 * scaling.weight * scaling.axis.tail
+        axis = scaling.axis.tail
+        normal = scaling.weight * scaling.axis.head**2
+        stiff = normal > _STIFF * base_weight * self._base_scales[blocks]
+        pulls = np.sqrt(2 * scaling.weight[stiff]) * axis[:, stiff]
+        rows = np.einsum("ds,sdn->sn", pulls, self.problem.basis[blocks[stiff], within[stiff]])
+        weighted = np.where(stiff, 0, 2 * scaling.weight) * axis
         sums = np.empty((count, depth, depth))
         for i, j in zip(*np.triu_indices(depth), strict=True):
             terms = weighted[i] * axis[j] + (scaling.weight if i == j else 0)
@@ -84,54 +104,61 @@ class LeastObjective(ConeProgram):
         basis = self.problem.basis[changed]
         stiffened = sums.reshape(-1, per_block, depth, depth) @ basis
         flat = (len(changed), per_block * depth, width)
-        return changed, basis.reshape(flat).transpose(0, 2, 1) @ stiffened.reshape(flat)
+        matrices = basis.reshape(flat).transpose(0, 2, 1) @ stiffened.reshape(flat)
+        self.system.factorise(base_weight, Stiffening(changed, matrices, owners[stiff], rows))
 
     def shorten(self, x: Vector, direction: Vector, step: float) -> float:
-        (variables, factor), (change, factor_change) = self.split(x), self.split_direction(direction)
-        values, changes = self.problem.point_values(variables), self.problem.point_values(change)
+        (variables, factor), (change, factor_change) = (
+            self.split(x),
+            self.split_direction(direction),
+        )
+        values, changes = self.problem.point_values(variables), self.problem.point_changes(change)
         # By convexity, a quadric that holds at the end of the step holds all along it.
         keys, usage = self.working.outsiders(
-            values + step * changes, factor + step * factor_change, P['near']
+            values + step * changes, factor + step * factor_change, _NEAR
         )
-        self._joining = keys[self.working.worst_at_each_point(keys, usage, P['count'])]
-        self.blocked = P['frac'] * self.working.exit_step(keys[usage > 1], values, factor, changes, factor_change)
-        return min(step, self.blocked)
+        self._joining = keys[self.working.worst_at_each_point(keys, usage, _JOINING)]
+        blocked = self.working.exit_step(keys[usage > 1], values, factor, changes, factor_change)
+        return min(step, _TO_OUTSIDER * blocked)
 
     def regroup(self, x: Vector, dual: Cones, barrier: float) -> Cones:
-        slack = self.slack(x)
-        keep = slack.tail_dot(slack) > (P['drop'] * slack.head) ** 2
-        self.working.assign(np.concatenate([self.working.keys[keep], self._joining]))
-        centred = self.slack(x).inverse()
-        head, tail = P['join']*barrier * centred.head, P['join']*barrier * centred.tail
-        head[: keep.sum()], tail[:, : keep.sum()] = dual.head[keep], dual.tail[:, keep]
-        return Cones(head, tail)
+        self.working.assign(np.concatenate([self.working.keys, self._joining]))
+        variables, factor = self.split(x)
+        points, offsets, radii = self.working.describe(self._joining)
+        centred = Cones(radii, self.problem.point_values(variables)[points].T + factor * offsets)
+        joined = centred.inverse().scaled(np.full(len(radii), barrier))
+        return Cones(np.hstack([dual.head, joined.head]), np.hstack([dual.tail, joined.tail]))
 
 
 class LargestFactor(LeastObjective):
-    """Maximise the factor, which is one more variable at the end of x."""
+    """Maximise the factor, which is one more variable at the end of x.
+
+    With no H, most of x is undetermined and would run into quadrics outside the working set. So
+    the Newton matrix is damped by as much as those quadrics would have added to it.
+    """
 
     def __init__(self, problem: BlockProblem) -> None:
         traces = np.einsum("mnn->m", problem.hessian_blocks)
         stiffness = np.einsum("mpdn,mpdn,mp->m", problem.basis, problem.basis, problem.radii**-2.0)
-        self._scales = stiffness / traces
-        super().__init__(problem, self._scales[:, None, None] * problem.hessian_blocks)
-        self._damping = 0.0
+        super().__init__(problem, (stiffness / traces)[:, None, None] * problem.hessian_blocks)
 
     def split(self, x: Vector) -> tuple[Vector, float]:
         return x[:-1], float(x[-1])
 
-    split_direction = split
+    def split_direction(self, direction: Vector) -> tuple[Vector, float]:
+        return self.split(direction)
 
     def pull_back(self, dual: Cones) -> Vector:
         return np.append(self._pull_back(dual.tail), np.vdot(self.working.offsets, dual.tail))
 
     def gradient(self, x: Vector, y: Vector) -> Vector:
-        pull = self._scales[:, None] * (self.problem.hessian @ x[:-1]).reshape(len(self._scales), -1)
-        return np.append(P.get('pull',1)*self._damping * pull.ravel() + self.problem.equalities.T @ y, -1.0)
+        return np.append(self.problem.equalities.T @ y, -1.0)
+
+    def tolerates(self, error: Vector, gap: float) -> bool:
+        return True  # refinement would undo the damping
 
     def factorise(self, scaling: Scaling, barrier: float) -> NewtonSolve:
-        self._damping = P['prox'] * barrier
-        self.system.factorise(self._damping, *self._curvature(scaling))
+        self._factorise(scaling, _DAMPING * barrier)
         offsets, axis = self.working.offsets, scaling.axis.tail
         stiffened = scaling.weight * (offsets + 2 * axis * (axis * offsets).sum(axis=0))
         border = self._pull_back(stiffened)

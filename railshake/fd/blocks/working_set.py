@@ -10,7 +10,7 @@ _BATCH = 100_000  # quadrics evaluated at a time, to stay in the cache
 
 
 class WorkingSet:
-    """The paper's epsilon-active set. A quadric's key is its check point times t, plus its state."""
+    """The paper's epsilon-active set. A quadric's key is t times its check point, plus state."""
 
     def __init__(self, problem: BlockProblem) -> None:
         self._problem = problem
@@ -39,7 +39,9 @@ class WorkingSet:
         for start in range(0, len(near), batch):
             points = near[start : start + batch]
             sites = self._sites[points]
-            squares = (self._problem.offsets[sites] @ (2 * factor * values[points, :, None]))[..., 0]
+            squares = (self._problem.offsets[sites] @ (2 * factor * values[points, :, None]))[
+                ..., 0
+            ]
             squares += factor**2 * self._squares[sites] + lengths[points, None] ** 2
             rows, states = np.nonzero(squares > (threshold * self._radii[points, None]) ** 2)
             found.append(points[rows] * self._states + states)

@@ -54,7 +54,9 @@ class Cones:
 
     def product(self, other: "Cones") -> "Cones":
         """The Jordan product."""
-        return self.like(self.dots(other), self.tail_times(other.head) + other.tail_times(self.head))
+        return self.like(
+            self.dots(other), self.tail_times(other.head) + other.tail_times(self.head)
+        )
 
     def divide(self, other: "Cones") -> "Cones":
         """The vector whose Jordan product with this one is `other`."""

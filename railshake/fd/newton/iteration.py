@@ -14,6 +14,9 @@ NewtonSolve = Callable[[Vector, Vector], tuple[Vector, Vector]]
 
 _TO_BOUNDARY = 0.99
 _SHORTEST_STEP = 1e-9
+_TRUSTED_ROOM = 0.2
+_REFINEMENTS = 4
+_CLOSEST = 1e-12
 
 
 class ConeProgram(ABC):
@@ -42,6 +45,10 @@ class ConeProgram(ABC):
     @abstractmethod
     def factorise(self, scaling: Scaling, barrier: float) -> NewtonSolve:
         """Prepare the Newton system; `barrier` is the mean of slack times dual."""
+
+    def tolerates(self, error: Vector, gap: float) -> bool:
+        """Whether this error in the Newton equations can stand, or calls for refinement."""
+        return True
 
     def shorten(self, x: Vector, direction: Vector, step: float) -> float:
         """The step that constraints outside the cones allow, if the program keeps any there."""
@@ -95,23 +102,37 @@ def _advance(program: ConeProgram, point: Iterate) -> Iterate:
     solve = program.factorise(scaling, barrier)
     descent, defect = -program.gradient(point.x, point.y), program.equality_defect(point.x)
 
-    def scaled_moves(dx: Vector, target: Cones) -> tuple[Cones, Cones, float]:
-        slack_move = scaling.inverse(program.slack_change(dx))
-        dual_move = target.moved(centre, -1).moved(slack_move, -1)
-        room = min(centre.step_to_boundary(slack_move), centre.step_to_boundary(dual_move))
-        return slack_move, dual_move, room
-
-    nothing = centre.scaled(np.zeros_like(centre.head))
-    slack_move, dual_move, room = scaled_moves(solve(descent, defect)[0], nothing)
+    slack_move = scaling.inverse(program.slack_change(solve(descent, defect)[0]))
+    dual_move = centre.like(-centre.head, -centre.tail).moved(slack_move, -1)
+    room = min(centre.step_to_boundary(slack_move), centre.step_to_boundary(dual_move))
     centring = (1 - min(room, 1.0)) ** 3
-    second_order = slack_move.product(dual_move)
-    target = centre.divide(centre.like(centring * barrier - second_order.head, -second_order.tail))
+    # A predictor that can hardly be followed says little about curvature, and would mislead.
+    trust = min(room / _TRUSTED_ROOM, 1.0) ** 2
+    second_order = slack_move.product(dual_move).scaled(np.full_like(centre.head, trust))
+    # A cone with a huge multiplier would otherwise be sent closer to its wall than floats resolve.
+    aim = np.maximum(centring * barrier, _CLOSEST * point.slack.head * point.dual.head)
+    target = centre.divide(centre.like(aim - second_order.head, -second_order.tail))
 
     dx, dy = solve(descent + program.pull_back(scaling.inverse(target)), defect)
-    _, dual_move, room = scaled_moves(dx, target)
+    slack_move = scaling.inverse(program.slack_change(dx))
+    dual = scaling.inverse(target.moved(slack_move, -1))
+    for _ in range(_REFINEMENTS):
+        error = program.gradient(point.x + dx, point.y + dy) - program.pull_back(dual)
+        if program.tolerates(error, point.gap):
+            break
+        more_x, more_y = solve(-error, program.equality_defect(point.x + dx))
+        dx, dy = dx + more_x, dy + more_y
+        # Adding to the dual, rather than forming it afresh, keeps the scaling's rounding out of it.
+        more_slack = scaling.inverse(program.slack_change(more_x))
+        slack_move, dual = (
+            slack_move.moved(more_slack, 1),
+            dual.moved(scaling.inverse(more_slack), -1),
+        )
+    dual_change = dual.moved(point.dual, -1)
+    room = min(centre.step_to_boundary(slack_move), point.dual.step_to_boundary(dual_change))
     step = program.shorten(point.x, dx, min(1.0, _TO_BOUNDARY * room))
 
     x = point.x + step * dx
-    dual = point.dual.moved(scaling.inverse(dual_move), step)
+    dual = point.dual.moved(dual_change, step)
     dual = program.regroup(x, dual, float(program.slack(x).dots(dual).sum()) / count)
     return Iterate(x, point.y + step * dy, program.slack(x), dual, step)

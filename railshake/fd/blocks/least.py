@@ -1,0 +1,76 @@
+"""The least objective of a block problem."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from railshake.fd.arrays import Vector
+from railshake.fd.blocks.endings import MAX_NEWTON_STEPS, has_stalled, without_solving
+from railshake.fd.blocks.limit import interior_point, reach_factor
+from railshake.fd.blocks.problem import BlockProblem
+from railshake.fd.blocks.programs import LeastObjective
+from railshake.fd.newton.iteration import newton_iterates
+from railshake.fd.solution import Method, Residuals, Solution, Status, Step
+
+_ROUNDING_FLOOR = 1e-5  # the largest relative gap that still counts once rounding ends progress
+_NEGLIGIBLE = 1e-9  # of the starting objective: below it, the gap is measured against this
+
+
+def minimize_blocks(
+    problem: BlockProblem,
+    *,
+    method: Method = "newton",
+    limit: Solution | None = None,
+    tolerance: float = 1e-6,
+    max_steps: int | None = None,
+) -> Solution:
+    """Solve `problem`. Pass its `largest_factor`, if known, to save the search for a start."""
+    origin = np.zeros(problem.size)
+    if problem.factor <= problem.first_factor():
+        return without_solving("optimal", "x = 0 is feasible", origin, 0.0, problem)
+    limit = limit or reach_factor(problem, max_steps)
+    if limit.fun <= problem.factor:
+        status = "infeasible" if limit.status == "optimal" else limit.status
+        message = f"{status}: no point was feasible beyond a factor of {limit.fun:.6g}"
+        return replace(limit, status=status, message=message, fun=np.nan)
+    return _newton(problem, interior_point(problem, limit), tolerance, max_steps)
+
+
+def _newton(problem: BlockProblem, x: Vector, tolerance: float, max_steps: int | None) -> Solution:
+    program = LeastObjective(problem, problem.hessian_blocks)
+    program.begin([0 * x, x])
+    start = problem.objective(x)
+    history: list[Step] = []
+    status: Status = "stalled"
+    for point in newton_iterates(program, x, start):
+        fun, keys = problem.objective(point.x), program.working.keys
+        scale = max(fun, _NEGLIGIBLE * start)
+        # Minimising the Lagrangian exactly makes fun - gap a proven lower bound.
+        residual = program.gradient(point.x, point.y) - program.pull_back(point.dual)
+        unbalanced = program.system.base_norm(residual) / 2
+        gap = point.gap + unbalanced + abs(float(point.y @ program.equality_defect(point.x)))
+        history.append(Step(point.x, fun, "newton", "optimum", point.step, keys, gap=gap))
+        multipliers = program.multipliers(point)
+        if gap <= tolerance * scale:
+            status = "optimal"
+        elif len(history) > (max_steps or MAX_NEWTON_STEPS):
+            status = "out_of_steps"
+        elif not has_stalled(history, _ROUNDING_FLOOR * scale):
+            continue
+        break
+    if status == "stalled" and gap <= _ROUNDING_FLOOR * scale:
+        status = "optimal"
+
+    x = point.x if problem.equality_error(point.x) < 1e-11 else program.system.project(point.x)
+    violation = max(float(problem.usage(x).max()) - 1, 0.0)
+    stationarity = float(np.sqrt(unbalanced / scale))
+    return Solution(
+        status=status,
+        message=f"{status} after {len(history) - 1} steps, relative gap {gap / scale:.1e}",
+        x=x,
+        fun=problem.objective(x),
+        multipliers=multipliers,
+        equality_multipliers=point.y,
+        residuals=Residuals(violation, problem.equality_error(x), stationarity, gap / scale),
+        history=tuple(history),
+    )

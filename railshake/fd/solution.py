@@ -1,0 +1,69 @@
+"""What a solve returns, whichever method ran."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from railshake.fd.arrays import Indices, Vector
+
+Method = Literal["geometric", "newton"]
+Status = Literal["optimal", "infeasible", "unbounded", "out_of_steps", "stalled"]
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One iterate: the point reached, and how.
+
+    Attributes:
+        x: the point.
+        fun: the objective there.
+        procedure: which procedure took the step.
+        case: which of its branches.
+        length: the step length along the direction.
+        active: the numbers of the constraints that shaped the direction.
+        violation: the largest constraint value, or zero at a feasible point.
+        gap: the method's estimate of how far `fun` is from the optimum, where it has one.
+    """
+
+    x: Vector
+    fun: float
+    procedure: str
+    case: str
+    length: float
+    active: Indices
+    violation: float = 0.0
+    gap: float | None = None
+
+
+Callback = Callable[[Step], object]
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """How well an answer meets the Kuhn-Tucker conditions. Each is relative."""
+
+    violation: float
+    equality: float
+    stationarity: float
+    gap: float
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """How a solve ended. Only the status "optimal" makes `x` an answer.
+
+    For a block problem there is one multiplier for each check point, summed over its states.
+    """
+
+    status: Status
+    message: str
+    x: Vector
+    fun: float
+    multipliers: Vector
+    equality_multipliers: Vector
+    residuals: Residuals
+    history: tuple[Step, ...]
+
+    @property
+    def steps(self) -> int:
+        return max(len(self.history) - 1, 0)
