@@ -1,0 +1,127 @@
+"""A plane or solid mesh of mixed cells with named groups, as users bring it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from railshake.arrays import Floats, Ints, ReadOnlyArrays
+
+Corners = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class CellType:
+    """The nodes of a cell in VTK's order: the corners, and then one for each of `middles`.
+
+    Attributes:
+        corners: the coordinates of each corner on the unit simplex, square or cube.
+        facets: the corners of each edge (plane) or face (solid), counter-clockwise from outside.
+        middles: the corners that each further node lies amid.
+    """
+
+    corners: tuple[tuple[int, ...], ...]
+    facets: tuple[Corners, ...]
+    middles: tuple[Corners, ...] = ()
+
+    @property
+    def dimension(self) -> int:
+        return len(self.corners[0])
+
+    @property
+    def node_count(self) -> int:
+        return len(self.corners) + len(self.middles)
+
+    @property
+    def unit_nodes(self) -> Floats:
+        """(k, d) every node on the unit cell."""
+        corners = np.array(self.corners, dtype=float)
+        return np.vstack([corners, *[corners[list(amid)].mean(axis=0) for amid in self.middles]])
+
+
+_TRIANGLE = ((0, 0), (1, 0), (0, 1)), ((0, 1), (1, 2), (2, 0))
+_QUAD = ((0, 0), (1, 0), (1, 1), (0, 1)), ((0, 1), (1, 2), (2, 3), (3, 0))
+_TETRA = (
+    ((0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)),
+    ((0, 2, 1), (0, 1, 3), (1, 2, 3), (2, 0, 3)),
+)
+_BRICK = (
+    tuple((x, y, z) for z in (0, 1) for x, y in _QUAD[0]),
+    ((0, 4, 7, 3), (1, 2, 6, 5), (0, 1, 5, 4), (3, 7, 6, 2), (0, 3, 2, 1), (4, 5, 6, 7)),
+)
+_BRICK_EDGES = (*_QUAD[1], (4, 5), (5, 6), (6, 7), (7, 4), (0, 4), (1, 5), (2, 6), (3, 7))
+
+CELL_TYPES = {
+    "triangle": CellType(*_TRIANGLE),
+    "triangle6": CellType(*_TRIANGLE, _TRIANGLE[1]),
+    "quad": CellType(*_QUAD),
+    "quad8": CellType(*_QUAD, _QUAD[1]),
+    "quad9": CellType(*_QUAD, (*_QUAD[1], (0, 1, 2, 3))),
+    "tetra": CellType(*_TETRA),
+    "tetra10": CellType(*_TETRA, (*_TRIANGLE[1], (0, 3), (1, 3), (2, 3))),
+    "hexahedron": CellType(*_BRICK),
+    "hexahedron20": CellType(*_BRICK, _BRICK_EDGES),
+    "hexahedron27": CellType(*_BRICK, (*_BRICK_EDGES, *_BRICK[1], tuple(range(8)))),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Group(ReadOnlyArrays):
+    """A named part of a mesh.
+
+    Attributes:
+        nodes: (j,) the numbers of all its nodes.
+        cells: indices into each block of the mesh; empty unless it is a group of cells.
+        facets: (k, 4) the corner nodes of the edges or faces that the file named, padded with -1.
+    """
+
+    nodes: Ints
+    cells: dict[str, Ints] = field(default_factory=dict)
+    facets: Ints = field(default_factory=lambda: np.empty((0, 4), dtype=np.int64))
+
+
+@dataclass(frozen=True, eq=False)
+class CellMesh(ReadOnlyArrays):
+    """Nodes (n, 2) of a plane mesh or (n, 3) of a solid, and positively oriented cells.
+
+    Attributes:
+        cells: one block (m, k) of node numbers for each name in `CELL_TYPES` that occurs.
+        point_data: fields (n,) or (n, c) by name.
+        cell_data: fields by name and then by block, (m,) or (m, c).
+        labels: (m,) for each block, the numbers that the cells have in their file.
+        notes: what was mended or assumed in reading.
+    """
+
+    nodes: Floats
+    cells: dict[str, Ints]
+    groups: dict[str, Group] = field(default_factory=dict)
+    point_data: dict[str, Floats] = field(default_factory=dict)
+    cell_data: dict[str, dict[str, Floats]] = field(default_factory=dict)
+    labels: dict[str, Ints] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def dimension(self) -> int:
+        return int(self.nodes.shape[1])
+
+    @property
+    def cell_count(self) -> int:
+        return sum(len(block) for block in self.cells.values())
+
+    @property
+    def facets(self) -> tuple[Ints, Ints]:
+        """Every edge or face of every cell: corners (f, 4) padded with -1, and the cell (f,).
+
+        Cells are counted through the blocks in order, and a cell's facets are consecutive.
+        """
+        facets, owners, first = [], [], 0
+        for name, block in self.cells.items():
+            local = np.array(CELL_TYPES[name].facets)
+            facets.append(padded(block[:, local].reshape(-1, local.shape[1])))
+            owners.append(np.repeat(first + np.arange(len(block)), len(local)))
+            first += len(block)
+        return np.vstack(facets), np.concatenate(owners)
+
+
+def padded(facets: Ints) -> Ints:
+    """(k, 4) the corners (k, c) of edges or faces, filled up with -1."""
+    return np.pad(facets.astype(np.int64), [(0, 0), (0, 4 - facets.shape[1])], constant_values=-1)
