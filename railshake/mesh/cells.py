@@ -1,6 +1,8 @@
 """A plane or solid mesh of mixed cells with named groups, as users bring it."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -37,6 +39,17 @@ class CellType:
         corners = np.array(self.corners, dtype=float)
         return np.vstack([corners, *[corners[list(amid)].mean(axis=0) for amid in self.middles]])
 
+    @property
+    def facet_nodes(self) -> Ints:
+        """(f, j) all nodes of each facet, in the order of a line, triangle or quadrilateral."""
+        middles = {frozenset(amid): i for i, amid in enumerate(self.middles, len(self.corners))}
+        table = []
+        for facet in self.facets:
+            edges = list(pairwise([*facet, facet[0]])) if len(facet) > 2 else []
+            parts = [frozenset(part) for part in [*edges, facet]]
+            table.append([*facet, *[middles[part] for part in parts if part in middles]])
+        return np.array(table)
+
 
 _TRIANGLE = ((0, 0), (1, 0), (0, 1)), ((0, 1), (1, 2), (2, 0))
 _QUAD = ((0, 0), (1, 0), (1, 1), (0, 1)), ((0, 1), (1, 2), (2, 3), (3, 0))
@@ -61,6 +74,11 @@ CELL_TYPES = {
     "hexahedron": CellType(*_BRICK),
     "hexahedron20": CellType(*_BRICK, _BRICK_EDGES),
     "hexahedron27": CellType(*_BRICK, (*_BRICK_EDGES, *_BRICK[1], tuple(range(8)))),
+}
+# The kind of a facet, by the dimension of its mesh and its own number of nodes.
+FACET_KINDS = {
+    2: {2: "line", 3: "line3"},
+    3: {3: "triangle", 4: "quad", 6: "triangle6", 8: "quad8", 9: "quad9"},
 }
 
 
@@ -107,7 +125,7 @@ class CellMesh(ReadOnlyArrays):
     def cell_count(self) -> int:
         return sum(len(block) for block in self.cells.values())
 
-    @property
+    @cached_property
     def facets(self) -> tuple[Ints, Ints]:
         """Every edge or face of every cell: corners (f, 4) padded with -1, and the cell (f,).
 
@@ -121,7 +139,38 @@ class CellMesh(ReadOnlyArrays):
             first += len(block)
         return np.vstack(facets), np.concatenate(owners)
 
+    @cached_property
+    def facet_nodes(self) -> Ints:
+        """(f, 9) all nodes of each of `facets`, corners first, padded with -1."""
+        tables = [block[:, CELL_TYPES[name].facet_nodes] for name, block in self.cells.items()]
+        return np.vstack([padded(table.reshape(-1, table.shape[-1]), 9) for table in tables])
 
-def padded(facets: Ints) -> Ints:
-    """(k, 4) the corners (k, c) of edges or faces, filled up with -1."""
-    return np.pad(facets.astype(np.int64), [(0, 0), (0, 4 - facets.shape[1])], constant_values=-1)
+    @cached_property
+    def outer_facets(self) -> Ints:
+        """The indices in `facets` of those that belong to one cell only."""
+        numbers = row_numbers(self.facets[0])
+        return np.flatnonzero(np.bincount(numbers)[numbers] == 1)
+
+    def find_facets(self, corners: Ints) -> Ints:
+        """The index in `facets` of each of `corners` (k, 4), in any order; -1 if it is no facet."""
+        known = self.facets[0]
+        near = np.flatnonzero(np.isin(known[:, 0], corners) & np.isin(known[:, 1], corners))
+        numbers = row_numbers(np.vstack([known[near], corners]))
+        indices = np.full(len(numbers), -1)
+        indices[numbers[: len(near)]] = near
+        return indices[numbers[len(near) :]]
+
+
+def padded(facets: Ints, width: int = 4) -> Ints:
+    """(k, width) the nodes (k, c) of edges or faces, filled up with -1."""
+    spare = width - facets.shape[1]
+    return np.pad(facets.astype(np.int64), [(0, 0), (0, spare)], constant_values=-1)
+
+
+def row_numbers(rows: Ints) -> Ints:
+    """(k,) a number from 0 for each row (k, c), shared by rows that hold the same nodes."""
+    nodes = np.sort(rows, axis=1)
+    order = np.lexsort(nodes.T)
+    numbers = np.zeros(len(rows), dtype=np.int64)
+    numbers[order[1:]] = np.cumsum(np.diff(nodes[order], axis=0).any(axis=1))
+    return numbers

@@ -1,0 +1,156 @@
+"""What a mesh file says, before any check: the common output of the format readers."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railshake.arrays import Floats, Ints
+from railshake.errors import InputError
+from railshake.stress import COMPONENTS
+
+MAX_CELLS = 2_000_000
+MAX_VALUES = 100_000_000  # in one array
+# Abaqus numbers each instance on its own, so the instance is kept in the high bits of a label.
+LABEL_LIMIT = 2**40
+AGAIN = "Export the mesh again."
+
+_DIMENSIONS = {"vertex": 0, "line": 1, "triangle": 2, "quad": 2, "polygon": 2}
+
+
+def fault(path: Path, line: int | None, cause: str) -> InputError:
+    return InputError(f"{path}, line {line}: {cause}" if line else f"{path}: {cause}")
+
+
+@contextmanager
+def decoding(path: Path, kind: str) -> Iterator[None]:
+    """Blame the file for whatever an HDF5, XML or compression library raises about it."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        detail = " ".join(str(error).split())[:120]
+        if isinstance(error, KeyError):
+            detail = f"missing or unknown: {detail}"
+        raise fault(path, None, f"is a cut or damaged {kind} file ({detail}). {AGAIN}") from None
+
+
+@dataclass(frozen=True)
+class Block:
+    """m cells of one kind (meshio's name): labels (m,), and node labels (m, k) in VTK's order."""
+
+    kind: str
+    labels: Ints
+    nodes: Ints
+    path: Path
+    lines: Ints | None
+
+    @property
+    def dimension(self) -> int:
+        return _DIMENSIONS.get(self.kind.rstrip("0123456789"), 3)
+
+
+@dataclass
+class Draft:
+    """Nodes go by their labels, and cells by their row: their count in the order of adding.
+
+    Attributes:
+        facet_sets: the labels (k, 4) of the corners of edges or faces, padded with -1.
+        point_data: for each field, node labels and their values (j, c).
+        cell_data: for each field, rows and their values (j, c).
+        open_end: the line at which a file with no end mark stops amid its cells.
+    """
+
+    path: Path
+    node_labels: list[Ints] = field(default_factory=list)
+    points: list[Floats] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
+    node_sets: dict[str, list[Ints]] = field(default_factory=dict)
+    cell_sets: dict[str, list[Ints]] = field(default_factory=dict)
+    facet_sets: dict[str, list[Ints]] = field(default_factory=dict)
+    point_data: dict[str, tuple[Ints, Floats]] = field(default_factory=dict)
+    cell_data: dict[str, tuple[Ints, Floats]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    open_end: int | None = None
+    cell_count: int = 0
+
+    def add_nodes(self, labels: ArrayLike, points: Floats) -> None:
+        """Add points (n, d), where d is at most 3."""
+        self.node_labels.append(np.asarray(labels, dtype=np.int64))
+        self.points.append(np.pad(points.astype(float), [(0, 0), (0, 3 - points.shape[1])]))
+
+    def add_cells(
+        self,
+        kind: str,
+        labels: ArrayLike,
+        nodes: ArrayLike,
+        lines: ArrayLike | None = None,
+        path: Path | None = None,
+    ) -> Ints:
+        """Add a block, and return its rows."""
+        block = Block(
+            kind,
+            np.asarray(labels, dtype=np.int64),
+            np.asarray(nodes, dtype=np.int64),
+            path or self.path,
+            None if lines is None else np.asarray(lines),
+        )
+        rows = self.cell_count + np.arange(len(block.labels))
+        self.cell_count += len(rows)
+        if self.cell_count > MAX_CELLS:
+            cause = f"has more cells than the limit of {MAX_CELLS:,}. Mesh it more coarsely."
+            raise fault(self.path, None, cause)
+        if len(rows):
+            self.blocks.append(block)
+        return rows
+
+    @property
+    def cell_labels(self) -> Ints:
+        """The label in each row."""
+        return joined([block.labels for block in self.blocks])
+
+    def cell_fault(self, row: int, cause: str) -> InputError:
+        """An error that names the cell in this row, and its line where the format has lines."""
+        for block in self.blocks:
+            if row < len(block.labels):
+                break
+            row -= len(block.labels)
+        line = None if block.lines is None else int(block.lines[row])
+        return fault(block.path, line, f"cell {block.labels[row] % LABEL_LIMIT} {cause}")
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+
+def joined(parts: Sequence[Ints]) -> Ints:
+    return np.concatenate([np.empty(0, dtype=np.int64), *parts])
+
+
+def positions(labels: Ints, wanted: Ints) -> Ints:
+    """The index in `labels` (n,) of each of `wanted` (...), or -1 where it is absent."""
+    if not len(labels):
+        return np.full(wanted.shape, -1)
+    order = np.argsort(labels, kind="stable")
+    found = order[np.searchsorted(labels, wanted, sorter=order).clip(max=len(labels) - 1)]
+    return np.where(labels[found] == wanted, found, -1)
+
+
+def in_tensor_order(values: Floats, names: Sequence[str]) -> Floats:
+    """Values (n, c) as xx yy zz xy yz xz, if their names (SIXY, S12, ...) are a tensor's."""
+    columns = []
+    for name in names:
+        axes = re.search(r"[xyz]{2}$", name.lower().translate(str.maketrans("123", "xyz")))
+        if axes is None:
+            return values
+        columns.append(COMPONENTS.index("".join(sorted(axes[0]))))
+    if len(columns) < 3 or not len(set(columns)) == len(columns) == values.shape[1]:
+        return values
+    tensor = np.zeros((len(values), len(COMPONENTS)))
+    tensor[:, columns] = values
+    return tensor

@@ -1,0 +1,82 @@
+"""Chooses the reader from a file's content. A suffix says little: .msh and .inp have many owners."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from railshake.errors import InputError
+from railshake.mesh.cells import CellMesh
+from railshake.readers.meshes.abaqus import read_abaqus
+from railshake.readers.meshes.assembly import assemble
+from railshake.readers.meshes.draft import Draft, fault
+from railshake.readers.meshes.files import read_bytes
+from railshake.readers.meshes.gmsh import read_gmsh
+from railshake.readers.meshes.med import read_med
+from railshake.readers.meshes.nastran import read_nastran
+from railshake.readers.meshes.vtk import read_vtk
+from railshake.readers.meshes.vtu import read_vtu
+from railshake.readers.meshes.xdmf import read_xdmf
+from railshake.readers.profiles.units import MILLIMETRES
+
+_HEAD_BYTES = 1_000_000
+_SUFFIXES = {".msh", ".msh2", ".msh4", ".inp", ".vtk", ".vtu", ".pvtu", ".vtp", ".med", ".rmed"}
+_SUFFIXES |= {".mmed", ".xdmf", ".xmf", ".bdf", ".nas", ".fem", ".unv", ".mesh", ".cdb", ".h5"}
+_FORMATS: dict[str, tuple[bytes, Callable[[Path, bytes], Draft]]] = {
+    "MED": (rb"\A\x89HDF", read_med),
+    "VTK": (rb"\A\s*# *vtk DataFile", read_vtk),
+    "Gmsh": (rb"^[ \t]*\$MeshFormat", read_gmsh),
+    "VTU": (rb"<VTKFile\b", read_vtu),
+    "XDMF": (rb"<Xdmf\b", read_xdmf),
+    "Abaqus": (rb"^[ \t]*\*(?:heading|node|element|part|include)[ \t]*(?:,|$)", read_abaqus),
+    "Nastran": (rb"^[ \t]*(?:BEGIN +BULK|GRID\*?[ \t,]+\d+[ \t,])", read_nastran),
+}
+
+
+def is_mesh_file(path: str | Path) -> bool:
+    """Whether the file holds a mesh, or has a mesh's suffix and so deserves a mesh's message."""
+    path = Path(path)
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+    except (OSError, ValueError):
+        return False
+    return path.suffix.lower() in _SUFFIXES or _format_of(head) is not None
+
+
+def read_mesh(path: str | Path, units: str | None = None) -> CellMesh:
+    """Read and check a mesh. With `units` (mm, cm, m or in), its nodes are converted to mm."""
+    path, scale = Path(path), unit_length(units)
+    raw = read_bytes(path)
+    if not raw.strip():
+        raise fault(path, None, "is empty. Export the mesh again.")
+    name = _format_of(raw[:_HEAD_BYTES])
+    if name is None:
+        raise fault(
+            path,
+            1,
+            "is not a mesh in a format that can be read, or is cut short. Export it as Gmsh 4.1 "
+            "or 2.2, Abaqus, VTK, VTU, MED, XDMF or Nastran.",
+        )
+    # Absurd numbers may overflow on the way; the checks then refuse what comes of them.
+    with np.errstate(all="ignore"):
+        return assemble(_FORMATS[name][1](path, raw), scale)
+
+
+def unit_length(units: str | None) -> float:
+    """In mm; 1 if no unit is given."""
+    if units is not None and units not in MILLIMETRES:
+        raise InputError(f'"{units}" is not a unit. Choose from {", ".join(MILLIMETRES)}.')
+    return MILLIMETRES[units or "mm"]
+
+
+def _format_of(head: bytes) -> str | None:
+    # Without zeros and byte-order marks, UTF-16 reads as ASCII.
+    plain = head.translate(None, b"\0\xef\xbb\xbf\xfe\xff").replace(b"\r", b"\n")
+    for name, (pattern, _) in _FORMATS.items():
+        if re.search(pattern, plain, re.IGNORECASE | re.MULTILINE):
+            return name
+    return None

@@ -1,0 +1,65 @@
+"""Each format's cell types, and where its node order differs from VTK's."""
+
+import numpy as np
+
+from railshake.arrays import Ints
+from railshake.mesh.cells import CELL_TYPES
+
+GMSH_TYPES = {
+    1: ("line", 2),
+    2: ("triangle", 3),
+    3: ("quad", 4),
+    4: ("tetra", 4),
+    5: ("hexahedron", 8),
+    6: ("wedge", 6),
+    7: ("pyramid", 5),
+    8: ("line3", 3),
+    9: ("triangle6", 6),
+    10: ("quad9", 9),
+    11: ("tetra10", 10),
+    12: ("hexahedron27", 27),
+    13: ("wedge18", 18),
+    14: ("pyramid14", 14),
+    15: ("vertex", 1),
+    16: ("quad8", 8),
+    17: ("hexahedron20", 20),
+    18: ("wedge15", 15),
+    19: ("pyramid13", 13),
+}
+
+# The faces S1, S2, ... of an Abaqus cell, as indices into the facets of its `CellType`.
+ABAQUS_FACES = {
+    "triangle": (0, 1, 2),
+    "quad": (0, 1, 2, 3),
+    "tetra": (0, 1, 2, 3),
+    "hexahedron": (4, 5, 2, 1, 3, 0),
+}
+
+# The nodes after the corners, each written as the corners that it lies amid.
+_VTK_EDGES = "01 12 23 03 45 56 67 47 04 15 26 37"
+_GMSH_EDGES = "01 03 04 12 15 23 26 37 45 47 56 67"
+_MIDDLES = {
+    ("gmsh", "tetra10"): "01 12 02 03 23 13",
+    ("gmsh", "hexahedron20"): _GMSH_EDGES,
+    ("gmsh", "hexahedron27"): f"{_GMSH_EDGES} 0123 0145 0347 1256 2367 4567 01234567",
+    ("nastran", "hexahedron20"): "01 12 23 03 04 15 26 37 45 56 67 47",
+    ("abaqus", "hexahedron27"): f"{_VTK_EDGES} 01234567 0123 4567 0145 1256 2367 0347",
+    ("med", "hexahedron27"): f"{_VTK_EDGES} 0123 0145 1256 2367 0347 4567 01234567",
+}
+
+
+def to_vtk(program: str, kind: str, cells: Ints) -> Ints:
+    """Cells (m, k) in the node order of `program`, put into VTK's."""
+    return cells[:, _columns(program, kind)] if (program, kind) in _MIDDLES else cells
+
+
+def from_vtk(program: str, kind: str, cells: Ints) -> Ints:
+    """The inverse of `to_vtk`."""
+    return cells[:, np.argsort(_columns(program, kind))] if (program, kind) in _MIDDLES else cells
+
+
+def _columns(program: str, kind: str) -> list[int]:
+    shape, theirs = CELL_TYPES[kind], _MIDDLES[program, kind].split()
+    ours = ["".join(map(str, sorted(amid))) for amid in shape.middles]
+    corners = len(shape.corners)
+    return [*range(corners), *[corners + theirs.index(amid) for amid in ours]]
