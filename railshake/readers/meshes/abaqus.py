@@ -146,6 +146,7 @@ class _Sets:
         if scope not in self.offsets:
             raise card.line.fault(f"the instance {scope!r} is not defined. Correct its name.")
 
+        found: list[Ints]
         if card.keyword in ("NODE", "ELEMENT"):
             found = [self.offsets[scope] + np.array(labels, dtype=np.int64)]
         elif kind == "SURFACE":
@@ -187,9 +188,9 @@ class _Sets:
         for line in card.data:
             side = line.words[1].upper() if len(line.words) > 1 else ""
             sides[side].append(self._named("ELSET", line.words[0], scope, line))
-        faces = []
+        faces: list[Ints] = []
         for side, parts in sides.items():
-            chosen = [np.empty((0, 4), dtype=np.int64)]
+            chosen: list[Ints] = [np.empty((0, 4), dtype=np.int64)]
             for block in self.draft.blocks:
                 cells = block.nodes[np.isin(block.labels, joined(parts))]
                 if len(cells) and block.kind in CELL_TYPES:

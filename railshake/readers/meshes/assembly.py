@@ -64,7 +64,7 @@ def _body_cells(draft: Draft, labels: Ints, points: Floats) -> _Cells:
             "holds no plane or solid cells. If the file is whole, mesh the surface or volume; "
             "Gmsh saves it only if it is in a physical group, or if there are none.",
         )
-    sound = (np.abs(points) < _MAX_COORDINATE).all(axis=1)
+    sound = np.abs(points).max(axis=1) < _MAX_COORDINATE
     parts = defaultdict(list)
     first = 0
     indices = positions(labels, joined([block.nodes.ravel() for block in draft.blocks]))

@@ -86,7 +86,8 @@ def _group(draft: Draft, mesh: CellMesh, numbering: Numbering, name: str) -> Gro
 
 def _lesser_cells(draft: Draft, rows: Ints, dimension: int) -> tuple[Ints, Ints]:
     """Of the cells in sorted `rows` that are not of the body: node labels, and facets (k, 4)."""
-    nodes, facets = [], [np.empty((0, 4), dtype=np.int64)]
+    nodes = []
+    facets: list[Ints] = [np.empty((0, 4), dtype=np.int64)]
     starts = np.cumsum([0] + [len(block.labels) for block in draft.blocks])
     cuts = np.searchsorted(rows, starts)
     for index in np.flatnonzero(np.diff(cuts)):

@@ -163,7 +163,9 @@ class Cursor:
             reach *= 2
         self.position += len(window) - (len(words.pop()) if len(words) > count else 0)
         try:
-            values = np.fromiter(map(float if wide is float else int, words), wide, len(words))
+            values: NDArray[Any] = np.fromiter(
+                map(float if wide is float else int, words), wide, len(words)
+            )
         except (ValueError, OverflowError):
             raise self._bad_word(start, words, wide) from None
         if len(values) < count:

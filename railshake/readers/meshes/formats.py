@@ -1,4 +1,4 @@
-"""Chooses the reader from a file's content. A suffix says little: .msh and .inp have many owners."""
+"""Chooses the reader from a file's content, since many programs share .msh and .inp."""
 
 import re
 from collections.abc import Callable

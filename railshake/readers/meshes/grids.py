@@ -75,18 +75,8 @@ def add_vtk_cells(
     return rows
 
 
-def add_array(
-    draft: Draft,
-    name: str,
-    values: NDArray[Any],
-    members: Ints,
-    on_nodes: bool,
-    tag_names: dict[tuple[int, int], str] | None = None,
-) -> None:
-    """Add an array over node labels or cell rows as a field, and as groups if it marks some.
-
-    `tag_names` gives the names of Gmsh's physical groups by dimension and tag.
-    """
+def add_array(draft: Draft, name: str, values: NDArray[Any], members: Ints, on_nodes: bool) -> None:
+    """Add an array over node labels or cell rows as a field, and as groups if it marks some."""
     if not len(members):
         return
     if not values.size or values.size % len(members):
@@ -100,13 +90,7 @@ def add_array(
     before, earlier = fields.get(name, (members[:0], values[:0]))
     if earlier.shape[1] == values.shape[1]:
         fields[name] = joined([before, members]), np.vstack([earlier, values]).astype(float)
-    tags = np.unique(values) if values.dtype.kind in "iu" and values.shape[1] == 1 else []
-    if len(tags) > _MAX_TAGS:
-        return
-    for tag in tags:
-        sets.setdefault(f"{name}={tag}", []).append(members[values[:, 0] == tag])
-    if tag_names and name == "gmsh:physical" and not on_nodes:
-        dimensions = joined([np.full(len(one.labels), one.dimension) for one in draft.blocks])
-        for (dimension, tag), spelled in tag_names.items():
-            inside = (values[:, 0] == tag) & (dimensions[members] == dimension)
-            sets.setdefault(spelled, []).append(members[inside])
+    if values.dtype.kind in "iu" and values.shape[1] == 1:
+        tags = np.unique(values).tolist()
+        for tag in tags if len(tags) <= _MAX_TAGS else []:
+            sets.setdefault(f"{name}={tag}", []).append(members[values[:, 0] == tag])

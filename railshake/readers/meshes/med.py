@@ -56,7 +56,7 @@ def read_med(path: Path, raw: bytes) -> Draft:
         labels = 1 + np.arange(len(points))
         draft.add_nodes(labels, points)
         _add_groups(draft.node_sets, families.get("NOEUD", {}), mesh["NOE"], labels)
-        members = {"NOE": labels}
+        members: dict[str, Ints] = {"NOE": labels}
         for code, table in mesh.get("MAI", {}).items():
             members[code] = _add_cells(draft, code, table)
             _add_groups(draft.cell_sets, families.get("ELEME", {}), table, members[code])

@@ -28,7 +28,7 @@ _CELLS = {
     **dict.fromkeys(["CTRIA6", "CTRIAX", "CTRAX6", "CPLSTN6", "CPLSTS6"], (_TRIANGLES, 6)),
     **dict.fromkeys(["CQUAD4", "CQUADR", "CQUADX4", "CPLSTN4", "CPLSTS4"], (_QUADS, 4)),
     **dict.fromkeys(["CQUAD8", "CQUADX8", "CPLSTN8", "CPLSTS8"], (_QUADS, 8)),
-    **dict.fromkeys(["CQUAD", "CQUADX"], (_QUADS, 9)),
+    **dict.fromkeys(["CQUAD", "CQUAD9", "CQUADX"], (_QUADS, 9)),
     "CTRIAX6": (_TRIANGLES, 6),
     "CTETRA": ({4: "tetra", 10: "tetra10"}, 10),
     "CHEXA": ({8: "hexahedron", 20: "hexahedron20"}, 20),

@@ -50,11 +50,13 @@ _MIDDLES = {
 
 def to_vtk(program: str, kind: str, cells: Ints) -> Ints:
     """Cells (m, k) in the node order of `program`, put into VTK's."""
+    if (program, kind) == ("abaqus", "line3"):
+        return cells[:, [0, 2, 1]]
     return cells[:, _columns(program, kind)] if (program, kind) in _MIDDLES else cells
 
 
 def from_vtk(program: str, kind: str, cells: Ints) -> Ints:
-    """The inverse of `to_vtk`."""
+    """The inverse of `to_vtk`, for plane and solid cells."""
     return cells[:, np.argsort(_columns(program, kind))] if (program, kind) in _MIDDLES else cells
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from railshake.arrays import Floats, Ints
-from railshake.mesh.cells import FACET_KINDS, CellMesh, row_numbers
+from railshake.mesh.cells import FACET_KINDS, CellMesh
 
 _SQUARE = np.cos(np.radians(3))
 _FLAT = 1e-3  # of the square root of the section's area
@@ -55,7 +55,7 @@ def _likely_axes(normals: Floats, areas: Floats) -> list[Floats]:
     equal, it is still the normal of one of the largest flat faces.
     """
     principal = np.linalg.eigh(normals.T @ (areas[:, None] * normals))[1].T
-    faces = row_numbers(np.rint(50 * normals).astype(np.int64) + [0, 1000, 2000])
+    faces = np.unique(np.rint(50 * normals).astype(int), axis=0, return_inverse=True)[1].ravel()
     largest = np.argsort(-np.bincount(faces, areas))[:12]
     axes: list[Floats] = []
     for guess in [*principal, *[normals[np.argmax(faces == face)] for face in largest]]:
@@ -76,7 +76,7 @@ def _plane_axes(axis: Floats) -> Floats:
 
 
 def _sides_follow(end: Floats, sides: Floats) -> bool:
-    """Whether side faces (s, 4, 2), seen along the axis, lie on the outline of the end (e, 4, 2)."""
+    """Whether side faces (s, 4, 2), seen along the axis, lie on the rim of the end (e, 4, 2)."""
     outline = shapely.union_all(shapely.make_valid(shapely.polygons(end))).boundary
     points = np.vstack([sides.reshape(-1, 2), sides.mean(axis=1)])
     points = np.unique(points, axis=0)
@@ -90,7 +90,7 @@ def _sides_follow(end: Floats, sides: Floats) -> bool:
 def _face_mesh(solid: CellMesh, facets: Ints, axes: Floats) -> CellMesh:
     nodes = solid.facet_nodes[facets]
     used, widths = np.unique(nodes[nodes >= 0]), (nodes >= 0).sum(axis=1)
-    cells = {
+    cells: dict[str, Ints] = {
         FACET_KINDS[3][width]: np.searchsorted(used, nodes[widths == width, :width])
         for width in np.unique(widths).tolist()
     }

@@ -60,12 +60,13 @@ class _Reader:
         self.rows: list[Ints] = []
         self.members: Ints | None = None  # what the arrays that follow belong to
         self.on_nodes = False
+        self.width = 0  # of the array read last
 
     def read(self) -> Draft:
         while words := self._words():
             keyword = words[0].upper()
             if keyword == "POINTS":
-                points = self._array(3 * self.file.count(words[1]), words[2]).reshape(-1, 3)
+                points = self._array(self.file.count(words[1]), words[2], 3).reshape(-1, 3)
                 self.draft.add_nodes(np.arange(len(points)), points)
             elif keyword == "CELLS" or keyword in _POLYDATA_TYPES:
                 self._cells(keyword, self.file.count(words[1]), self.file.count(words[2]))
@@ -85,8 +86,10 @@ class _Reader:
     def _words(self) -> list[str]:
         """The next line outside METADATA, padded with blank words; nothing at the file's end."""
         while (line := self.file.next_line()).upper() == "METADATA":
-            while self.file.raw_line():
-                pass
+            while entry := self.file.raw_line():
+                # A component's name may be blank, which elsewhere ends the block.
+                for _ in range(self.width if entry.upper() == "COMPONENT_NAMES" else 0):
+                    self.file.raw_line()
         return [*line.split(), "", "", "", ""] if line else []
 
     def _expect(self, keyword: str) -> list[str]:
@@ -97,10 +100,11 @@ class _Reader:
             raise self.file.fault(f"has {words[0][:30]!r} in place of {keyword}. {AGAIN}")
         return words
 
-    def _array(self, count: int, number_type: str) -> NDArray[Any]:
+    def _array(self, count: int, number_type: str, width: int = 1) -> NDArray[Any]:
         if number_type.lower() not in _NUMBER_TYPES:
             raise self.file.fault(f"has the unknown number type {number_type[:30]!r}. {AGAIN}")
-        return self.file.numbers(count, _NUMBER_TYPES[number_type.lower()])
+        self.width = min(width, len(self.file.raw))
+        return self.file.numbers(count * width, _NUMBER_TYPES[number_type.lower()])
 
     def _cells(self, keyword: str, count: int, size: int) -> None:
         ahead = self.file.raw[self.file.position : self.file.position + 40]
@@ -130,12 +134,12 @@ class _Reader:
     def _field(self, count: int) -> None:
         for _ in range(count):
             name, width, length, number_type, *_ = self._expect("")
-            size = self.file.count(width) * self.file.count(length)
+            size = self.file.count(length)
             if number_type.lower() == "string" and not self.file.byte_order:
                 for _ in range(min(size, len(self.file.raw))):
                     self.file.raw_line()
             else:
-                self._add(name, self._array(size, number_type))
+                self._add(name, self._array(size, number_type, self.file.count(width)))
 
     def _attribute(self, keyword: str, words: list[str]) -> None:
         count = 0 if self.members is None else len(self.members)
@@ -143,11 +147,11 @@ class _Reader:
         if keyword == "SCALARS":
             width = self.file.count(words[3] or "1")
             self._expect("LOOKUP_TABLE")
-            self._add(words[1], self._array(count * width, words[2]))
+            self._add(words[1], self._array(count, words[2], width))
         elif keyword in _WIDTHS:
-            self._add(words[1], self._array(count * _WIDTHS[keyword], words[2]))
+            self._add(words[1], self._array(count, words[2], _WIDTHS[keyword]))
         elif keyword == "TEXTURE_COORDINATES":
-            self._array(count * self.file.count(words[2]), words[3])
+            self._array(count, words[3], self.file.count(words[2]))
         elif keyword in ("COLOR_SCALARS", "LOOKUP_TABLE"):
             rows = count if keyword == "COLOR_SCALARS" else 4
             self.file.numbers(rows * self.file.count(words[2]), colour)

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, fromstring
+from xml.etree.ElementTree import Element
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,7 +64,7 @@ class _Reader:
             if key not in self.rows:
                 self.rows[key] = self._add_cells(topology, int(self.nodes[source][0]))
             for attribute in grid.iterfind("Attribute"):
-                self._add_attribute(attribute, grid, self.nodes[source], self.rows[key])
+                self._add_attribute(attribute, self.nodes[source], self.rows[key])
         return self.draft
 
     def _grids(self, parent: Element) -> list[Element]:
@@ -104,7 +104,7 @@ class _Reader:
             name, _, inner = text.rpartition(":")
             with open_hdf(included_file(self.path, 0, name, [self.path])) as file:
                 return array_of(file[inner])
-        number = item.get("DataType") or item.get("NumberType", "Float")
+        number = item.get("DataType") or item.get("NumberType") or "Float"
         shape = [int(length) for length in item.attrib["Dimensions"].split()]
         if storage == "XML":
             return listed_numbers(item, whole=number != "Float").reshape(shape)
@@ -116,7 +116,7 @@ class _Reader:
         return np.fromfile(source, f"{order}{letter}{size}", count, offset=skip).reshape(shape)
 
     def _add_nodes(self, geometry: Element) -> Ints:
-        layout = geometry.get("GeometryType") or geometry.get("Type", "XYZ")
+        layout = geometry.get("GeometryType") or geometry.get("Type") or "XYZ"
         arrays = [self._array(item) for item in geometry.iterfind("DataItem")]
         if layout in ("X_Y", "X_Y_Z"):
             points = np.column_stack([array.ravel() for array in arrays])
@@ -131,7 +131,7 @@ class _Reader:
         if name != "mixed" and name not in _BY_NAME:
             cause = f"has a topology of type {name}. Save it as an unstructured grid."
             raise fault(self.path, None, cause)
-        values = self._array(child(topology, "DataItem")).astype(np.int64).ravel()
+        values: Ints = self._array(child(topology, "DataItem")).astype(np.int64).ravel()
         if name == "mixed":
             types, offsets, values = _unmixed(values)
         else:
@@ -141,7 +141,7 @@ class _Reader:
         shift = first_node - int(topology.get("BaseOffset", 0))
         return add_vtk_cells(self.draft, types, offsets, values + shift)
 
-    def _add_attribute(self, attribute: Element, grid: Element, nodes: Ints, rows: Ints) -> None:
+    def _add_attribute(self, attribute: Element, nodes: Ints, rows: Ints) -> None:
         name, centre = attribute.get("Name", "field"), attribute.get("Center", "Node")
         if centre not in ("Node", "Cell"):
             self.draft.note(f'The field "{name}" is on neither nodes nor cells and was not read.')
@@ -151,7 +151,7 @@ class _Reader:
             values = in_tensor_order(values.reshape(-1, 6), ["xx", "xy", "xz", "yy", "yz", "zz"])
             self.draft.note(f'The field "{name}" was read in XDMF\'s order: xx xy xz yy yz zz.')
         on_nodes = centre == "Node"
-        add_array(self.draft, name, values, nodes if on_nodes else rows, on_nodes, _tag_names(grid))
+        add_array(self.draft, name, values, nodes if on_nodes else rows, on_nodes)
 
 
 def _unmixed(values: Ints) -> tuple[Ints, Ints, Ints]:
@@ -167,10 +167,3 @@ def _unmixed(values: Ints) -> tuple[Ints, Ints, Ints]:
         is_node[start:position] = True
         offsets.append(offsets[-1] + width)
     return np.array(types), np.array(offsets), values[is_node]
-
-
-def _tag_names(grid: Element) -> dict[tuple[int, int], str]:
-    """The names of Gmsh's physical groups, which meshio keeps as XML inside the XML."""
-    text = (grid.findtext("Information") or "").strip()
-    entries = fromstring(text).iterfind("map") if text.startswith("<main") else []
-    return {(int(one.attrib["dim"]), int(one.text or 0)): one.attrib["key"] for one in entries}
