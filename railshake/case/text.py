@@ -15,8 +15,17 @@ _MARKS = {
 }
 
 
-def read_text(path: Path, max_bytes: int) -> str:
-    """The text of a UTF-8, UTF-16 or UTF-32 file, without its mark and with Unix line ends."""
+def read_text(path: Path, max_bytes: int, *, legacy: bool = False) -> str:
+    """The text of a UTF-8, UTF-16 or UTF-32 file, without its mark and with Unix line ends.
+
+    With `legacy`, any other file is read as Windows-1252. That suits files whose numbers alone
+    matter, since digits are the same in every code page.
+    """
+    return decode(path, read_bytes(path, max_bytes), legacy=legacy)
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    """The content of a file that is no larger than `max_bytes`."""
     try:
         with path.open("rb") as file:
             raw = file.read(max_bytes + 1)
@@ -27,14 +36,22 @@ def read_text(path: Path, max_bytes: int) -> str:
             f"{path}: is larger than the limit of {max_bytes / 1e6:g} MB. "
             "Check that it is the right file."
         )
+    return raw
+
+
+def decode(path: Path, raw: bytes, *, legacy: bool = False) -> str:
+    """The text that `read_text` gives for a file of this content."""
     encoding = _encoding(raw)
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
-        line = raw[: error.start].decode(encoding, errors="replace").count("\n") + 1
-        raise InputError(
-            f"{path}, line {line}: is not {encoding.upper()} text. Save it as UTF-8."
-        ) from None
+        if not legacy:
+            line = raw[: error.start].decode(encoding, errors="replace").count("\n") + 1
+            raise InputError(
+                f"{path}, line {line}: is not {encoding.upper()} text. Save it as UTF-8."
+            ) from None
+        fallback = "cp1252" if encoding == "utf-8" else encoding
+        text = raw.removeprefix(codecs.BOM_UTF8).decode(fallback, errors="replace")
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
 
 

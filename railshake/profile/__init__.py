@@ -1,6 +1,7 @@
-"""The rail's cross-section: its outline, and the standard sections by name."""
+"""The shapes of rails and wheels: standard sections by name, measured heads and their wear."""
 
-from railshake.profile.section import Section
+from railshake.profile.section import Section, Wear
 from railshake.profile.standard import standard_section
+from railshake.profile.wheel import WheelProfile
 
-__all__ = ["Section", "standard_section"]
+__all__ = ["Section", "Wear", "WheelProfile", "standard_section"]

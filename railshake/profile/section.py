@@ -9,6 +9,22 @@ from scipy.spatial import KDTree
 from railshake.arrays import Floats, ReadOnlyArrays
 
 
+@dataclass(frozen=True)
+class Wear:
+    """What a head has lost against the standard rail named `base`. A gain is negative.
+
+    Attributes:
+        vertical: on the centre line, in mm.
+        side: on the gauge face, 14 mm below the worn crown, in mm.
+        area: of the metal lost, in mm^2. Lips outside the base do not offset it.
+    """
+
+    vertical: float
+    side: float
+    area: float
+    base: str
+
+
 @dataclass(frozen=True, eq=False)
 class Section(ReadOnlyArrays):
     """A closed outline, sampled finely and running clockwise from the middle of the underside.
@@ -23,6 +39,11 @@ class Section(ReadOnlyArrays):
         head: the arc coordinates of the lower ends of the head's two side faces.
         running: the arc coordinates at which the gauge and field corners meet those faces.
         notes: what a reader of the results should know about this outline.
+        inclination: radians by which the rail in the file leaned toward the gauge side. The
+            points are upright whatever it is.
+        symmetric: whether the outline is an exact mirror image of itself.
+        wear: the loss against a standard rail, for a measured or worn one.
+        unworn: (m, 2) the outline of that standard rail.
     """
 
     name: str
@@ -32,6 +53,10 @@ class Section(ReadOnlyArrays):
     head: tuple[float, float]
     running: tuple[float, float]
     notes: tuple[str, ...] = ()
+    inclination: float = 0.0
+    symmetric: bool = False
+    wear: Wear | None = None
+    unworn: Floats | None = None
 
     def point_at(self, arc: Floats | float) -> Floats:
         """The points (..., 2) at arc coordinates (...)."""

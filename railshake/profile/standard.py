@@ -13,8 +13,11 @@ _MAX_STEP = 0.2  # mm between samples of the outline
 _MAX_TURN = 0.005  # radians between samples
 
 
-def standard_section(name: str) -> Section:
-    """The standard rail of this name, forgiving case and spaces, with its foot on y = 0."""
+def standard_section(name: str, *, asked_by: str = "profile") -> Section:
+    """The standard rail of this name, forgiving case and spaces, with its foot on y = 0.
+
+    `asked_by` is the key under [rail] that an unknown name is blamed on.
+    """
     key, notes = plain(name), []
     if key in SUCCESSORS:
         notes.append(
@@ -24,7 +27,7 @@ def standard_section(name: str) -> Section:
         key = SUCCESSORS[key]
     if key not in RAILS:
         cure = suggest(name, [*RAILS, *SUCCESSORS])
-        raise InputError(f'"{name}" is not a standard rail. {cure}', ("rail", "profile"))
+        raise InputError(f'"{name}" is not a standard rail. {cure}', ("rail", asked_by))
     rail = RAILS[key]
     if rail.approximate:
         notes.append(
@@ -45,6 +48,7 @@ def standard_section(name: str) -> Section:
         head=(-head, head),
         running=(-running, running),
         notes=tuple(notes),
+        symmetric=True,
     )
 
 

@@ -1,0 +1,144 @@
+"""A section from a measured head on a standard rail, or from a whole outline."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from railshake.arrays import Floats
+from railshake.case.rail import Rail
+from railshake.errors import InputError
+from railshake.profile.alignment import Placement, place
+from railshake.profile.catalogue import RAILS
+from railshake.profile.curves import clockwise, mirrored
+from railshake.profile.gauge_side import Side, find_gauge_side
+from railshake.profile.joining import joined
+from railshake.profile.outline import section_from_outline
+from railshake.profile.section import Section
+from railshake.profile.shapes import crown_sign, head_part
+from railshake.profile.smoothing import smooth
+from railshake.profile.standard import standard_section
+from railshake.profile.tidying import Scan
+from railshake.profile.wear import with_wear
+
+_CLOSE_COST = 2.0  # between two bases that fit about equally well
+_WELL_MATCHED = 25.0  # mm of scan on the base
+_NOTABLE_EXCESS = 0.5  # mm outside the base
+_MOST_EXCESS = 10.0  # mm
+_MOST_LEAN = 0.2  # radians
+
+
+def measured_section(name: str, scan: Scan, rail: Rail, usual: Side = "left") -> Section:
+    """The upright section of a head in any position, gauge side at -x, on `rail.base` or a guess.
+
+    `usual` is the gauge side of the scan if its shape gives no sign.
+    """
+    scan, up_note = _crown_up(scan, rail)
+    smoothed = smooth(scan, rail.noise)
+    head = smoothed.points
+    placement, base_note = _best_placement(head, rail, None)
+    base = given_base(rail) or standard_section(placement.base)
+
+    side, side_note = gauge_side_of(placement(head), base, -placement.angle, rail, usual)
+    if side == "right":
+        head = mirrored(head)
+    if rail.inclination is not None:
+        placement, base_note = _best_placement(head, rail, -rail.inclination)
+        base = given_base(rail) or standard_section(placement.base)
+    elif side == "right":
+        placement = replace(placement, angle=-placement.angle, shift=placement.shift * [-1, 1])
+
+    head = placement(head)
+    fit_notes = _fit_notes(head, base, placement, rail)
+    lean = -placement.angle
+    notes = (up_note, side_note, lean_note(lean, rail), base_note, *fit_notes, smoothed.note)
+    section = section_from_outline(name, joined(head, base))
+    return with_wear(replace(section, inclination=lean, notes=(*notes, *base.notes)), base)
+
+
+def given_base(rail: Rail) -> Section | None:
+    return None if rail.base is None else standard_section(rail.base, asked_by="base")
+
+
+def gauge_side_of(
+    upright: Floats, base: Section | None, lean: float, rail: Rail, usual: Side
+) -> tuple[Side, str]:
+    if rail.gauge_side:
+        return rail.gauge_side, f"The gauge side is on the {rail.gauge_side} of the file, as given."
+    return find_gauge_side(upright, base, lean, usual)
+
+
+def lean_note(lean: float, rail: Rail) -> str:
+    source = "as given" if rail.inclination is not None else "from its shape (key inclination)"
+    if abs(lean) < 1e-3:
+        return f"The rail in the file is upright, {source}."
+    toward = "gauge" if lean > 0 else "field"
+    return f"The rail in the file leans 1:{1 / np.tan(abs(lean)):.3g} toward the {toward} side, {source}."
+
+
+def _crown_up(scan: Scan, rail: Rail) -> tuple[Scan, str]:
+    """The part of the scan above the web, crown up and clockwise."""
+    sign = crown_sign(scan.points)
+    vertical = "up" if sign > 0 else "down"
+    if rail.vertical not in (None, vertical):
+        raise InputError(
+            f'would be a hollow, not a head, with vertical = "{rail.vertical}". '
+            "Correct or remove vertical."
+        )
+    points = scan.points * [1, sign]
+    ordered = clockwise(points)
+    counts = scan.counts if ordered is points else scan.counts[::-1]
+    head = head_part(ordered)
+    source = "as given" if rail.vertical else "from the bulge of the crown (key vertical)"
+    return Scan(
+        ordered[head], counts[head]
+    ), f"The vertical coordinate points {vertical}, {source}."
+
+
+def _best_placement(head: Floats, rail: Rail, angle: float | None) -> tuple[Placement, str]:
+    if base := given_base(rail):
+        placement = place(head, base.name, angle, rail.height)
+        return placement, f"The web and foot are those of {base.name}, as given."
+    placements = [place(head, name, angle, rail.height) for name in RAILS]
+    least = min(placement.cost for placement in placements)
+    # In a near tie the order of the catalogue decides, so that noise cannot.
+    best, *rivals = (placement for placement in placements if placement.cost < least + _CLOSE_COST)
+    if rivals:
+        others = " or ".join(rival.base for rival in rivals)
+        return best, (
+            f"Ambiguous: the web and foot are taken from {best.base}, but {others} fits the head "
+            "as well. Set base to settle it."
+        )
+    return best, f"The web and foot are taken from {best.base}, which fits best (key base)."
+
+
+def _fit_notes(head: Floats, base: Section, placement: Placement, rail: Rail) -> list[str]:
+    """What limits trust in the placement. Refuses a head that cannot belong to the base."""
+    arcs, depths = base.project(head)
+    excess = -float(depths.min())
+    if excess > _MOST_EXCESS or abs(placement.angle) > _MOST_LEAN or not arcs[0] < 0 < arcs[-1]:
+        raise InputError(
+            f"does not fit the head of {base.name}, or does not reach across its centre line. "
+            "If the file is cut short, export it again; otherwise check base, height and units."
+        )
+    notes = []
+    if excess > _NOTABLE_EXCESS:
+        notes.append(
+            f"The head stands up to {excess:.1f} mm outside {base.name}: a lip, or another section."
+        )
+    if placement.matched < _WELL_MATCHED:
+        notes.append(
+            f"Ambiguous: only {placement.matched:.0f} mm of the scan lies on {base.name}, so its "
+            "placement and the wear figures are rough. Set base, inclination and height."
+        )
+    elif not placement.anchored and rail.height is None:
+        notes.append(
+            "The scan shows no unworn lower corner of the head, so the vertical wear rests on the "
+            "side faces and upper corners and is uncertain (key height)."
+        )
+    for side, arc in (("gauge", -arcs[0]), ("field", arcs[-1])):
+        if arc < base.running[1] - 3:
+            notes.append(
+                f"The scan stops short of the {side} face. From there the surface is that of "
+                f"{base.name}, worn as deeply as at the end of the scan."
+            )
+    return notes

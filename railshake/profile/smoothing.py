@@ -1,0 +1,184 @@
+"""Draws a smooth curve through a scan, keeping to it within its noise.
+
+Rails and wheels are chains of arcs, so the fit pays for each change of curvature (trend filtering)
+and pays less for large changes. Long arcs then average out much noise, while tight corners, lips
+and the edges of wear stay sharp. A filter of one width cannot do both.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import sparse
+from scipy.linalg import solveh_banded
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+from scipy.spatial import KDTree
+
+from railshake.arrays import Bools, Floats
+from railshake.profile.curves import distances, normals, resampled, turns
+from railshake.profile.tidying import Scan
+
+STEP = 0.2  # mm between the points of a smoothed curve
+
+_LEAST_NOISE = 1e-4  # mm; the rounding of a file with four decimals
+_MOST_NOISE = 0.2  # mm
+_CORNER = np.radians(30)
+_LONG_GAP = 6.0  # mm
+_HINT = 1e-4  # the weight of a point drawn across a short gap
+_GUIDE_BLUR = 0.5  # mm
+_PRICE = 25.0  # mm^2; of a change of curvature, in chi-square per (1/mm) per mm of noise
+_FULL_PRICE_UP_TO = 4.0  # chi-square; larger changes are real, and are charged by their logarithm
+_STIFFEST = 1e12  # relative to the data, so that the equations stay well conditioned
+_ROUNDS = 60
+_THIRD_DIFFERENCE = np.array([-1.0, 3.0, -3.0, 1.0])
+
+
+@dataclass(frozen=True)
+class Smoothed:
+    """`points` (n, 2) `STEP` apart; the `noise` allowed for and the root mean square `change`."""
+
+    points: Floats
+    noise: float
+    change: float
+
+    @property
+    def note(self) -> str:
+        if self.noise < 5 * _LEAST_NOISE:
+            return "The points are free of noise, so the curve passes through them (key noise)."
+        return (
+            f"Smoothed against gauge noise of {self.noise:.2g} mm, which moved the points by "
+            f"{self.change:.2g} mm root mean square (key noise)."
+        )
+
+
+def smooth(scan: Scan, noise: float | None = None) -> Smoothed:
+    """Fit an open scan whose points scatter by `noise` mm; by default, as much as they seem to."""
+    filled, counts = _filled(scan)
+    guide = _guide(filled)
+    outward = normals(guide)
+    places, offsets = _against(guide, outward, filled)
+    step = distances(guide)[-1] / (len(guide) - 1)
+    curvatures = turns(guide) / step
+
+    if noise is None:
+        noise = _scatter(scan, guide, outward, curvatures, step)
+    noise = max(noise, _LEAST_NOISE)
+    shifts = _fit(places, offsets, counts, curvatures, step, noise)
+    misfit = offsets - np.interp(places, np.arange(len(guide)), shifts)
+    points = resampled(guide + shifts[:, None] * outward, STEP, curved=True)
+    return Smoothed(points, noise, float(np.sqrt(np.mean(misfit[counts >= 1] ** 2))))
+
+
+def _filled(scan: Scan) -> tuple[Floats, Floats]:
+    """The scan with arcs drawn across its gaps, and how many points each point counts for."""
+    gaps = np.diff(distances(scan.points))
+    turn = turns(scan.points)
+    corners: Bools = np.pad(np.abs(turn) > _CORNER, 1)
+    bends = np.where(corners, 0, np.pad(2 * turn / (gaps[:-1] + gaps[1:]), 1, mode="edge"))
+    # The gentler of the bends at its two ends keeps a straight line straight.
+    gentler = np.minimum(np.abs(bends[:-1]), np.abs(bends[1:])) * np.sign(bends[1:])
+    gentler[bends[:-1] * bends[1:] <= 0] = 0
+    # Elsewhere the fit bridges a gap better than these arcs do, so they only guide it.
+    weights = np.where((gaps > _LONG_GAP) | corners[:-1] | corners[1:], 1, _HINT)
+
+    places = scan.points @ [1, 1j]
+    points, counts = [], []
+    for index, gap in enumerate(gaps):
+        shares = np.linspace(0, 1, 1 + int(gap / (2 * STEP)), endpoint=False)
+        bulge = gentler[index] * gap * shares * (1 - shares) / 2
+        points.append(places[index] + (places[index + 1] - places[index]) * (shares + 1j * bulge))
+        counts += [scan.counts[index], *[weights[index]] * (len(shares) - 1)]
+    joined = np.concatenate([*points, places[-1:]])
+    return np.column_stack([joined.real, joined.imag]), np.array([*counts, scan.counts[-1]])
+
+
+def _guide(points: Floats) -> Floats:
+    """A blurred copy of the curve, from which the fit measures along the normal."""
+    even = resampled(points, STEP)
+    margin = min(len(even) - 1, round(5 * _GUIDE_BLUR / STEP))
+    padded = np.pad(even, ((margin, margin), (0, 0)), mode="reflect", reflect_type="odd")
+    blurred = gaussian_filter1d(padded, _GUIDE_BLUR / STEP, axis=0)[margin:-margin]
+    return resampled(blurred, STEP, curved=True)
+
+
+def _against(guide: Floats, outward: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """For each point: its place as a fractional index of the guide, and its offset outward."""
+    _, nearest = KDTree(guide).query(points)
+    step = distances(guide)[-1] / (len(guide) - 1)
+    relative = points - guide[nearest]
+    normal = outward[nearest]
+    along = relative[:, 0] * normal[:, 1] - relative[:, 1] * normal[:, 0]
+    curvature = np.pad(turns(guide) / step, 1, mode="edge")[nearest]
+    offsets = (relative * normal).sum(axis=1) + curvature * along**2 / 2
+    return (nearest + along / step).clip(0, len(guide) - 1), offsets
+
+
+def _scatter(scan: Scan, guide: Floats, outward: Floats, curvatures: Floats, step: float) -> float:
+    """The standard deviation of the noise, from fourth differences, which arcs do not have."""
+    places, offsets = _against(guide, outward, scan.points)
+    # Unrolled like this, the scan is a function whose second derivative is its curvature.
+    slopes = np.concatenate([[0], np.cumsum(curvatures) * step])
+    nodes = np.arange(len(guide))
+    shares = places % 1
+    sag = np.interp(places, nodes[1:-1], curvatures) * step**2 * shares * (1 - shares) / 2
+    heights = np.interp(places, nodes, np.concatenate([[0], np.cumsum(slopes) * step])) - sag
+    _, order = np.unique(places.round(3), return_index=True)
+    columns = np.stack([places * step, heights - offsets, scan.counts])[:, order]
+
+    # Gauges filter their output, which hides the noise from neighbours but not from points
+    # a millimetre apart.
+    spacing = float(np.median(np.diff(columns[0]))) if len(order) > 1 else 1.0
+    estimates = [0.0]
+    for stride in {1, max(1, round(0.5 / spacing)), max(1, round(1 / spacing))}:
+        if len(order) < 4 * stride + 10:
+            continue
+        windows = sliding_window_view(columns, 4 * stride + 1, axis=1)[..., ::stride]
+        along, height, count = windows
+        weights = 1 / (along[:, :, None] - along[:, None, :] + np.eye(5)).prod(axis=2)
+        differences = (weights * (height - height[:, :1])).sum(axis=1)
+        spread = np.sqrt((weights**2 / count).sum(axis=1))
+        estimates.append(1.4826 * float(np.median(np.abs(differences / spread))))
+    return min(max(estimates), _MOST_NOISE)
+
+
+def _fit(
+    places: Floats, offsets: Floats, counts: Floats, curvatures: Floats, step: float, noise: float
+) -> Floats:
+    """The outward shift of each point of the guide, by iteratively reweighted least squares."""
+    size = len(curvatures) + 2
+    left = np.minimum(places.astype(int), size - 2)
+    shares = places - left
+    rows = np.tile(np.arange(len(places)), 2)
+    sampling = sparse.csr_array(
+        (np.concatenate([1 - shares, shares]), (rows, np.concatenate([left, left + 1]))),
+        shape=(len(places), size),
+    )
+    normal = sampling.T @ sparse.diags_array(counts) @ sampling
+    data_bands = np.zeros((4, size))
+    data_bands[0], data_bands[1, :-1] = normal.diagonal(), normal.diagonal(1)
+    density = counts.sum() / size
+
+    # Changes of curvature are held as third differences, in mm, and prices times noise^2.
+    guide_changes = np.diff(curvatures) * step**2
+    price = _PRICE * noise * np.sqrt(density) / step**2
+    shifts = np.zeros(size)
+    stiffness = np.full(size - 3, density * (1 / step) ** 6)
+    for round_number in range(_ROUNDS):
+        bands = data_bands.copy()
+        for first in range(4):
+            for second in range(first, 4):
+                product = _THIRD_DIFFERENCE[first] * _THIRD_DIFFERENCE[second]
+                bands[second - first, first : first + size - 3] += product * stiffness
+        bands[0] += 1e-9 + 1e-14 * bands[0]  # damps the step by more than the round-off
+        changes = guide_changes - np.diff(shifts, 3)
+        pull = sampling.T @ (counts * (offsets - sampling @ shifts))
+        pull += np.convolve(stiffness * changes, _THIRD_DIFFERENCE)
+        shifts = shifts + solveh_banded(bands, pull, lower=True)
+
+        changes = np.abs(guide_changes - np.diff(shifts, 3))
+        prices = np.full(size - 3, price)
+        if round_number >= _ROUNDS // 3:
+            nearby = 5 * uniform_filter1d(changes, 5)
+            prices /= 1 + price * nearby / (_FULL_PRICE_UP_TO * noise**2)
+        stiffness = prices / (2 * changes + prices / (_STIFFEST * min(density, 1)))
+    return shifts

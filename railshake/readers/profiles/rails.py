@@ -1,0 +1,35 @@
+"""Turns what was read from a file into a rail section."""
+
+from dataclasses import replace
+
+from railshake.case.rail import Rail
+from railshake.errors import InputError
+from railshake.profile import Section
+from railshake.profile.measured import measured_section
+from railshake.profile.shapes import Shape
+from railshake.profile.whole import whole_section
+from railshake.readers.profiles.reading import Reading, naming, read_profile
+
+
+def read_rail(rail: Rail) -> Section:
+    """The section in the file `rail.profile`: a head on its base, or a whole outline."""
+    return as_section(read_profile(rail.profile, rail), rail)
+
+
+def as_section(reading: Reading, rail: Rail) -> Section:
+    with naming(reading.path):
+        if reading.shape is Shape.WHEEL or reading.trace.is_wheel:
+            raise InputError(
+                "is a wheel profile, not a rail. Give it as a wheel's profile, and a rail here."
+            )
+        if reading.shape is Shape.OTHER:
+            raise InputError(
+                "is not one rail head, nor the outline of a whole rail. If it also shows a guard "
+                "rail or a crossing, keep only the points of the running rail; if it is cut short, "
+                "export it again."
+            )
+        if reading.shape is Shape.RAIL and rail.height is not None:
+            raise InputError("is a whole outline, which has its own height. Remove height.")
+        build = whole_section if reading.shape is Shape.RAIL else measured_section
+        section = build(reading.path.name, reading.scan, rail, reading.trace.usual_gauge_side)
+    return replace(section, notes=(*reading.notes, *section.notes))

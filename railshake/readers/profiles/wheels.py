@@ -1,0 +1,68 @@
+"""Turns what was read from a file into a wheel profile."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from railshake.case.rail import ProfileOptions, WheelOptions
+from railshake.errors import InputError
+from railshake.profile import WheelProfile
+from railshake.profile.curves import resampled
+from railshake.profile.shapes import Shape, flange_signs
+from railshake.profile.smoothing import smooth
+from railshake.profile.wheel import find_flange_back, on_running_circle
+from railshake.readers.profiles.reading import Reading, naming, read_profile
+
+
+def read_wheel(path: str | Path, options: ProfileOptions | None = None) -> WheelProfile:
+    """The wheel in a profile file. Raises `InputError` naming the file, cause and cure."""
+    options = options or WheelOptions()
+    return as_wheel(read_profile(path, options), options)
+
+
+def as_wheel(reading: Reading, options: ProfileOptions) -> WheelProfile:
+    given_back = options.flange_back if isinstance(options, WheelOptions) else None
+    with naming(reading.path):
+        signs, notes = _orientation(reading, options, given_back)
+        points, counts = reading.scan.points * signs, reading.scan.counts
+        if points[0, 0] > points[-1, 0]:
+            points, counts = points[::-1], counts[::-1]
+        smoothed = smooth(replace(reading.scan, points=points, counts=counts), options.noise)
+        if given_back is None:
+            back, reason = find_flange_back(smoothed.points)
+            notes.append(f"{reason} (key flange_back).")
+        else:
+            back = signs[0] * given_back
+        points = on_running_circle(smoothed.points, back)
+    return WheelProfile(reading.path.name, points, (*reading.notes, *notes, smoothed.note))
+
+
+def _orientation(
+    reading: Reading, options: ProfileOptions, given_back: float | None
+) -> tuple[tuple[int, int], list[str]]:
+    """The signs of x and y that put the flange at the upper left, and the notes on them."""
+    found = None
+    if reading.shape is Shape.WHEEL:
+        found = flange_signs(resampled(reading.scan.points, 0.5))
+    if found is None and None in (options.vertical, options.gauge_side, given_back):
+        if reading.shape in (Shape.HEAD, Shape.RAIL) and not reading.trace.is_wheel:
+            raise InputError(
+                f"shows a {reading.shape}, not a wheel. Give it as the rail's profile."
+            )
+        raise InputError(
+            "shows no wheel flange beside a tread. If it is cut short, export it again. For a "
+            "tread alone, set vertical, gauge_side and flange_back."
+        )
+    across, up = found or (1, 1)
+    side = options.gauge_side or ("left" if across > 0 else "right")
+    vertical = options.vertical or ("down" if up > 0 else "up")
+    signs = (1 if side == "left" else -1, 1 if vertical == "down" else -1)
+    if found is not None and not np.array_equal(signs, found):
+        key = "gauge_side" if signs[0] != across else "vertical"
+        raise InputError(f"has its flange the other way round from {key}. Correct or remove {key}.")
+    source = "from the flange" if found else "as given"
+    return signs, [
+        f"The vertical coordinate points {vertical}, {source} (key vertical).",
+        f"The flange side is on the {side} of the file, {source} (key gauge_side).",
+    ]
