@@ -1,0 +1,42 @@
+"""Residual stress and shakedown limits of rails under rolling wheels. Units are N, mm and MPa."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from railshake.errors import InputError, SolverError
+from railshake.version import __version__
+
+if TYPE_CHECKING:
+    from railshake.public import *  # noqa: F403
+
+__all__ = [  # noqa: F405
+    "Case",
+    "InputError",
+    "Material",
+    "MeshSettings",
+    "Patch",
+    "Rail",
+    "Result",
+    "SolverError",
+    "SolverSettings",
+    "Track",
+    "Traction",
+    "Wheel",
+    "__version__",
+    "analyse",
+    "discretise",
+    "load_case",
+    "load_result",
+    "standard_section",
+]
+
+
+def __getattr__(name: str) -> object:
+    # Loading on first use keeps `railshake --help` quick and `railshake.fd` free of the rest.
+    if name in __all__:
+        return getattr(import_module("railshake.public"), name)
+    raise AttributeError(f"module 'railshake' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -111,7 +111,7 @@ class MeshSettings(values.Table):
 class SolverSettings(values.Table):
     """The direction rule, and the number of steps after which a solve counts as failed."""
 
-    method: Literal["newton"] = "newton"
+    method: Literal["newton", "geometric"] = "newton"
     max_steps: Annotated[int, Field(ge=1, le=1_000_000, strict=True)] | None = None
 
 

@@ -28,7 +28,7 @@ _NEAR_STATIONS = np.concatenate(
 
 @dataclass(frozen=True, eq=False)
 class Passage(ReadOnlyArrays):
-    """One wheel's elastic `stress` (sites, t, 6) in MPa, at `stations` (t,): z from the wheel, mm."""
+    """One wheel's elastic `stress` (sites, t, 6) in MPa, at z = `stations` (t,) from it."""
 
     patch: ContactPatch
     stations: Floats

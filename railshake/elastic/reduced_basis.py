@@ -34,7 +34,7 @@ class SharedFactors:
     def solve(
         self, wavenumbers: Floats, unknowns: Ints, loads: Complexes
     ) -> tuple[Floats, Complexes]:
-        """For `loads` (l, k) on `unknowns` (l,): a basis (3 n, b) and the solutions in it (b, k)."""
+        """For `loads` (l, k) on `unknowns` (l,): a basis (3 n, b) and solutions in it (b, k)."""
         basis = self._basis(wavenumbers, unknowns, loads)
         stiffness = self._stiffness
         constant, linear, quadratic = (

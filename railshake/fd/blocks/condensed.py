@@ -103,7 +103,7 @@ def _with_rows(lower: Vector, owners: Indices, rows: Vector) -> Vector:
     padded = np.zeros((len(blocks), rank.max() + 1, rows.shape[1]))
     padded[which, rank] = rows[order]
     stacked = np.hstack([padded, lower[blocks].transpose(0, 2, 1)])
-    lower[blocks] = np.linalg.qr(stacked, mode="r").transpose(0, 2, 1)
+    lower[blocks] = np.swapaxes(np.linalg.qr(stacked, mode="r"), 1, 2)
     return lower
 
 

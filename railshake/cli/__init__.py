@@ -1,0 +1,54 @@
+"""The `railshake` command. It exits with 0 for an answer, 2 for bad input and 1 for a failed solve."""
+
+import argparse
+import io
+import signal
+import sys
+from collections.abc import Sequence
+
+from railshake.cli import init, report, run
+from railshake.errors import InputError, SolverError
+from railshake.version import __version__
+
+_COMMANDS = {
+    "init": (init, "write a commented case to start from"),
+    "run": (run, "solve a case and write its report, figures and data"),
+    "report": (report, "draw a saved result again, without solving"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="railshake", description="Residual stress and shakedown limits of rails."
+    )
+    parser.add_argument("--version", action="version", version=f"railshake {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, (module, purpose) in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        module.add_arguments(command)
+        command.set_defaults(execute=module.execute)
+    arguments = parser.parse_args(argv)
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a title may hold letters that the terminal lacks
+    # Termination unwinds like Ctrl-C, so that scratch files are removed.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        arguments.execute(arguments)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except SolverError as error:
+        return _fail(f"no answer: {error}", 1)
+    except MemoryError:
+        return _fail("no answer: out of memory. Use a coarser mesh or fewer loads.", 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    return 0
+
+
+def _fail(message: str, code: int) -> int:
+    shown = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in message)
+    print(f"railshake: {shown}", file=sys.stderr)
+    return code

@@ -1,0 +1,1 @@
+"""Results that can draw and save themselves, and be loaded again."""

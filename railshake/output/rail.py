@@ -1,0 +1,49 @@
+"""The result of a rail analysis."""
+
+from collections.abc import Mapping
+
+from railshake.case import Case
+from railshake.output.result import Result
+from railshake.output.tables import csv_text
+from railshake.plots.chart import Chart
+from railshake.plots.rail import DIRECTIONS, rail_charts
+from railshake.report import rail_wording
+from railshake.report.page import render_page
+from railshake.result.rail import RailFindings, RailSummary
+from railshake.stress import COMPONENTS
+
+
+class RailResult(RailFindings, Result[Case, RailSummary]):
+    """The residual stress and shakedown limit of a rail section."""
+
+    def __str__(self) -> str:
+        return rail_wording.plain_summary(self.summary)
+
+    def _charts(self) -> list[Chart]:
+        return rail_charts(self)
+
+    def _report(self, charts: list[Chart], images: Mapping[str, bytes]) -> str:
+        summary = self.summary
+        return render_page(
+            "rail.html",
+            charts,
+            images,
+            case=self.case,
+            summary=summary,
+            heading=summary.title or f"Shakedown of rail {summary.section.name}",
+            verdict=rail_wording.verdict_sentence(summary),
+            key_figures=rail_wording.key_figures(summary),
+            caveat=rail_wording.field_caveat(summary),
+            directions=DIRECTIONS,
+        )
+
+    def _tables(self) -> dict[str, str]:
+        header = ["line", "depth_mm", "x_mm", "y_mm", *(f"r_{name}_MPa" for name in COMPONENTS)]
+        rows = [
+            [profile.label, depth, *point, *stress]
+            for profile in self.profiles
+            for depth, point, stress in zip(
+                profile.depths, profile.points, profile.stress, strict=True
+            )
+        ]
+        return {"profiles.csv": csv_text(header, rows)}

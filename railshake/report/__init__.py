@@ -1,0 +1,1 @@
+"""Words for a result: a few lines for the terminal, and one self-contained HTML page."""

@@ -1,0 +1,75 @@
+"""A rail result in sentences, shared by the terminal and the report."""
+
+import textwrap
+
+from railshake.report.wording import MECHANISMS, aligned, factor_text
+from railshake.result.rail import Place, RailSummary
+
+
+def verdict_sentence(summary: RailSummary) -> str:
+    factor = factor_text(summary.shakedown_factor)
+    if summary.verdict == "elastic":
+        return (
+            "The rail stays elastic: nothing yields, and the contact pressure could be "
+            f"{factor} times as high before the rail stops shaking down."
+        )
+    if summary.verdict == "shakedown":
+        return (
+            "The rail shakes down: it yields under the first wheels and then responds "
+            f"elastically, with a shakedown factor of {factor}."
+        )
+    return (
+        f"The rail does not shake down: {MECHANISMS[summary.mechanism]} sets in "
+        f"{_where(summary.critical_place)}, and the shakedown factor is only {factor}."
+    )
+
+
+def key_figures(summary: RailSummary) -> list[tuple[str, str]]:
+    """Label and value of each figure that an engineer looks for first."""
+    wheel = summary.ranked_wheels[0]
+    which = f" (wheel {wheel.wheel})" if len(summary.wheels) > 1 else ""
+    limit = f"{factor_text(summary.shakedown_factor)}, limited by {MECHANISMS[summary.mechanism]}"
+    rows = [
+        ("First-yield factor", factor_text(summary.first_yield_factor)),
+        ("Shakedown factor", limit),
+        ("Critical place", _where(summary.critical_place)),
+        (f"Wheel load{which}", f"{wheel.load / 1e3:.1f} kN"),
+        ("Admissible, patch held fixed", f"{wheel.admissible_load_fixed_patch / 1e3:.1f} kN"),
+        ("Admissible, patch growing", f"about {wheel.admissible_load_growing_patch / 1e3:.0f} kN"),
+        ("Yield stress taken", f"{summary.yield_stress:.0f} MPa"),
+        ("Yield stress needed", f"{summary.required_yield_stress:.0f} MPa"),
+    ]
+    return rows
+
+
+def field_caveat(summary: RailSummary) -> str:
+    """What the residual field stands for when the load is above the limit."""
+    return (
+        "No residual stress can keep this rail elastic. The field given is the least-energy one at "
+        f"the limit load, {summary.field_load_factor:.3f} times the given pressure, and not what "
+        "the full load leaves."
+    )
+
+
+def plain_summary(summary: RailSummary) -> str:
+    """A few lines for a terminal."""
+    least, greatest = summary.residual.min, summary.residual.max
+    stresses = [
+        (f"Residual stress {name}", f"{round(least[name])} to {round(greatest[name])} MPa")
+        for name in ("xx", "yy", "zz")
+    ]
+    notes = [field_caveat(summary)] if summary.overloaded else []
+    return "\n".join(
+        [
+            *filter(None, [summary.title]),
+            textwrap.fill(verdict_sentence(summary), 88),
+            "",
+            *aligned(key_figures(summary) + stresses),
+            *(textwrap.fill(f"Note: {note}", 88) for note in (*notes, *summary.notes)),
+        ]
+    )
+
+
+def _where(place: Place) -> str:
+    depth = "on the surface" if place.depth < 0.01 else f"{place.depth:.1f} mm below the surface"
+    return f"{depth} at x = {round(place.x, 1) + 0.0:g} mm, y = {place.y:.1f} mm"

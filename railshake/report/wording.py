@@ -1,0 +1,16 @@
+"""Phrases that every kind of result shares."""
+
+import math
+
+MECHANISMS = {"alternating_plasticity": "alternating plasticity", "ratcheting": "ratcheting"}
+
+
+def factor_text(factor: float) -> str:
+    """Three decimals, rounded down, so that a factor just under one never reads as one."""
+    return f"{math.floor(factor * 1000 + 1e-9) / 1000:.3f}"
+
+
+def aligned(rows: list[tuple[str, str]]) -> list[str]:
+    """Labels and values as two columns of plain text."""
+    width = max(len(label) for label, _ in rows)
+    return [f"  {label:<{width}}  {value}" for label, value in rows]
