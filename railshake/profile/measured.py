@@ -20,11 +20,17 @@ from railshake.profile.standard import standard_section
 from railshake.profile.tidying import Scan
 from railshake.profile.wear import with_wear
 
-_CLOSE_COST = 2.0  # between two bases that fit about equally well
+_CLOSE_COST = 4.0  # between two bases that fit about equally well
 _WELL_MATCHED = 25.0  # mm of scan on the base
+_SHOWS_WIDTH = 5.0  # mm that a scan must reach down both sides
 _NOTABLE_EXCESS = 0.5  # mm outside the base
 _MOST_EXCESS = 10.0  # mm
-_MOST_LEAN = 0.2  # radians
+_MOST_LEAN = 0.21  # radians
+_LIKELY_LEANS = (-0.015, 0.065)  # radians toward the gauge side
+_UNKNOWN_LEAN = (
+    "Ambiguous: too little of the head is unworn to show its lean, so it is taken as upright. "
+    "Set inclination to settle it."
+)
 
 
 def measured_section(name: str, scan: Scan, rail: Rail, usual: Side = "left") -> Section:
@@ -38,19 +44,23 @@ def measured_section(name: str, scan: Scan, rail: Rail, usual: Side = "left") ->
     placement, base_note = _best_placement(head, rail, None)
     base = given_base(rail) or standard_section(placement.base)
 
-    side, side_note = gauge_side_of(placement(head), base, -placement.angle, rail, usual)
+    doubtful = placement.matched < _WELL_MATCHED and abs(placement.angle) > _LIKELY_LEANS[1]
+    lean = 0.0 if doubtful else -placement.angle
+    side, side_note = gauge_side_of(placement(head), base, lean, rail, usual)
     if side == "right":
         head = mirrored(head)
-    if rail.inclination is not None:
-        placement, base_note = _best_placement(head, rail, -rail.inclination)
-        base = given_base(rail) or standard_section(placement.base)
-    elif side == "right":
         placement = replace(placement, angle=-placement.angle, shift=placement.shift * [-1, 1])
+    low, high = _LIKELY_LEANS
+    unfounded = placement.matched < _WELL_MATCHED and not low < -placement.angle < high
+    if rail.inclination is not None or unfounded:
+        placement, base_note = _best_placement(head, rail, -(rail.inclination or 0.0))
+        base = given_base(rail) or standard_section(placement.base)
 
     head = placement(head)
     fit_notes = _fit_notes(head, base, placement, rail)
-    lean = -placement.angle
-    notes = (up_note, side_note, lean_note(lean, rail), base_note, *fit_notes, smoothed.note)
+    lean = 0.0 - placement.angle
+    leaning = _UNKNOWN_LEAN if unfounded and rail.inclination is None else lean_note(lean, rail)
+    notes = (up_note, side_note, leaning, base_note, *fit_notes, smoothed.note)
     section = section_from_outline(name, joined(head, base))
     return with_wear(replace(section, inclination=lean, notes=(*notes, *base.notes)), base)
 
@@ -72,7 +82,8 @@ def lean_note(lean: float, rail: Rail) -> str:
     if abs(lean) < 1e-3:
         return f"The rail in the file is upright, {source}."
     toward = "gauge" if lean > 0 else "field"
-    return f"The rail in the file leans 1:{1 / np.tan(abs(lean)):.3g} toward the {toward} side, {source}."
+    ratio = 1 / np.tan(abs(lean))
+    return f"The rail in the file leans 1:{ratio:.3g} toward the {toward} side, {source}."
 
 
 def _crown_up(scan: Scan, rail: Rail) -> tuple[Scan, str]:
@@ -102,6 +113,11 @@ def _best_placement(head: Floats, rail: Rail, angle: float | None) -> tuple[Plac
     least = min(placement.cost for placement in placements)
     # In a near tie the order of the catalogue decides, so that noise cannot.
     best, *rivals = (placement for placement in placements if placement.cost < least + _CLOSE_COST)
+    if not rivals and head[:, 1].max() - head[[0, -1], 1].max() < _SHOWS_WIDTH:
+        return best, (
+            f"Ambiguous: the web and foot are taken from {best.base}, but the scan does not show "
+            "the width of the head. Set base to settle it."
+        )
     if rivals:
         others = " or ".join(rival.base for rival in rivals)
         return best, (

@@ -66,10 +66,9 @@ class Section(ReadOnlyArrays):
         """The lean of the outward normal at arc coordinates (...), in radians."""
         return np.asarray(np.interp(arc, self.arcs, self.angles))
 
-    def curvature_at(self, arc: float) -> float:
-        """The curvature in 1/mm, positive where convex."""
-        step = 1e-4
-        return float(self.angle_at(arc + step) - self.angle_at(arc - step)) / (2 * step)
+    def curvature_at(self, arc: float, reach: float = 1e-4) -> float:
+        """The curvature in 1/mm, positive where convex, averaged over `reach` mm each way."""
+        return float(self.angle_at(arc + reach) - self.angle_at(arc - reach)) / (2 * reach)
 
     def arc_above(self, x: float) -> float:
         """The arc coordinate of the running surface at lateral position `x`."""

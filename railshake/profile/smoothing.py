@@ -8,7 +8,6 @@ and the edges of wear stay sharp. A filter of one width cannot do both.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 from scipy.linalg import solveh_banded
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
@@ -16,18 +15,18 @@ from scipy.spatial import KDTree
 
 from railshake.arrays import Bools, Floats
 from railshake.profile.curves import distances, normals, resampled, turns
+from railshake.profile.noise import local_roughness, noise_level
 from railshake.profile.tidying import Scan
 
 STEP = 0.2  # mm between the points of a smoothed curve
 
 _LEAST_NOISE = 1e-4  # mm; the rounding of a file with four decimals
-_MOST_NOISE = 0.2  # mm
 _CORNER = np.radians(30)
 _LONG_GAP = 6.0  # mm
 _HINT = 1e-4  # the weight of a point drawn across a short gap
 _GUIDE_BLUR = 0.5  # mm
-_PRICE = 25.0  # mm^2; of a change of curvature, in chi-square per (1/mm) per mm of noise
-_FULL_PRICE_UP_TO = 4.0  # chi-square; larger changes are real, and are charged by their logarithm
+_PRICE = 150.0  # mm^2; of a change of curvature, in chi-square per (1/mm) per mm of noise
+_FULL_PRICE_UP_TO = 8.0  # chi-square; larger changes are real, and are charged by their logarithm
 _STIFFEST = 1e12  # relative to the data, so that the equations stay well conditioned
 _ROUNDS = 60
 _THIRD_DIFFERENCE = np.array([-1.0, 3.0, -3.0, 1.0])
@@ -43,10 +42,10 @@ class Smoothed:
 
     @property
     def note(self) -> str:
-        if self.noise < 5 * _LEAST_NOISE:
+        if max(self.noise, self.change) < 3 * _LEAST_NOISE:
             return "The points are free of noise, so the curve passes through them (key noise)."
         return (
-            f"Smoothed against gauge noise of {self.noise:.2g} mm, which moved the points by "
+            f"Smoothed against gauge noise of {max(self.noise, self.change):.2g} mm, which moved the points by "
             f"{self.change:.2g} mm root mean square (key noise)."
         )
 
@@ -60,10 +59,13 @@ def smooth(scan: Scan, noise: float | None = None) -> Smoothed:
     step = distances(guide)[-1] / (len(guide) - 1)
     curvatures = turns(guide) / step
 
+    roughness = np.ones(len(guide))
     if noise is None:
-        noise = _scatter(scan, guide, outward, curvatures, step)
+        unrolled = _unrolled(scan, guide, outward, step)
+        noise = max(noise_level(unrolled), _LEAST_NOISE)
+        roughness = local_roughness(unrolled, noise, step * np.arange(len(guide)))
     noise = max(noise, _LEAST_NOISE)
-    shifts = _fit(places, offsets, counts, curvatures, step, noise)
+    shifts = _fit(places, offsets, counts, curvatures, step, noise, roughness)
     misfit = offsets - np.interp(places, np.arange(len(guide)), shifts)
     points = resampled(guide + shifts[:, None] * outward, STEP, curved=True)
     return Smoothed(points, noise, float(np.sqrt(np.mean(misfit[counts >= 1] ** 2))))
@@ -113,36 +115,26 @@ def _against(guide: Floats, outward: Floats, points: Floats) -> tuple[Floats, Fl
     return (nearest + along / step).clip(0, len(guide) - 1), offsets
 
 
-def _scatter(scan: Scan, guide: Floats, outward: Floats, curvatures: Floats, step: float) -> float:
-    """The standard deviation of the noise, from fourth differences, which arcs do not have."""
+def _unrolled(scan: Scan, guide: Floats, outward: Floats, step: float) -> Floats:
+    """Rows (3, m) of distance, height and count. The height's second derivative is the curvature."""
     places, offsets = _against(guide, outward, scan.points)
-    # Unrolled like this, the scan is a function whose second derivative is its curvature.
-    slopes = np.concatenate([[0], np.cumsum(curvatures) * step])
+    turn = turns(guide)
     nodes = np.arange(len(guide))
     shares = places % 1
-    sag = np.interp(places, nodes[1:-1], curvatures) * step**2 * shares * (1 - shares) / 2
-    heights = np.interp(places, nodes, np.concatenate([[0], np.cumsum(slopes) * step])) - sag
+    sag = np.interp(places, nodes[1:-1], turn) * step * shares * (1 - shares) / 2
+    heights = np.interp(places, nodes, np.cumsum(np.cumsum(np.pad(turn, (2, 0)))) * step) - sag
     _, order = np.unique(places.round(3), return_index=True)
-    columns = np.stack([places * step, heights - offsets, scan.counts])[:, order]
-
-    # Gauges filter their output, which hides the noise from neighbours but not from points
-    # a millimetre apart.
-    spacing = float(np.median(np.diff(columns[0]))) if len(order) > 1 else 1.0
-    estimates = [0.0]
-    for stride in {1, max(1, round(0.5 / spacing)), max(1, round(1 / spacing))}:
-        if len(order) < 4 * stride + 10:
-            continue
-        windows = sliding_window_view(columns, 4 * stride + 1, axis=1)[..., ::stride]
-        along, height, count = windows
-        weights = 1 / (along[:, :, None] - along[:, None, :] + np.eye(5)).prod(axis=2)
-        differences = (weights * (height - height[:, :1])).sum(axis=1)
-        spread = np.sqrt((weights**2 / count).sum(axis=1))
-        estimates.append(1.4826 * float(np.median(np.abs(differences / spread))))
-    return min(max(estimates), _MOST_NOISE)
+    return np.stack([places * step, heights - offsets, scan.counts])[:, order]
 
 
 def _fit(
-    places: Floats, offsets: Floats, counts: Floats, curvatures: Floats, step: float, noise: float
+    places: Floats,
+    offsets: Floats,
+    counts: Floats,
+    curvatures: Floats,
+    step: float,
+    noise: float,
+    roughness: Floats,
 ) -> Floats:
     """The outward shift of each point of the guide, by iteratively reweighted least squares."""
     size = len(curvatures) + 2
@@ -153,16 +145,18 @@ def _fit(
         (np.concatenate([1 - shares, shares]), (rows, np.concatenate([left, left + 1]))),
         shape=(len(places), size),
     )
+    density = counts.sum() / size
+    counts = counts / roughness[left] ** 2
     normal = sampling.T @ sparse.diags_array(counts) @ sampling
     data_bands = np.zeros((4, size))
     data_bands[0], data_bands[1, :-1] = normal.diagonal(), normal.diagonal(1)
-    density = counts.sum() / size
 
     # Changes of curvature are held as third differences, in mm, and prices times noise^2.
     guide_changes = np.diff(curvatures) * step**2
-    price = _PRICE * noise * np.sqrt(density) / step**2
+    price = _PRICE * noise * np.sqrt(density) / step**2 / roughness[1:-2]
+    stiffest = _STIFFEST * min(density, 1) / roughness[1:-2] ** 2
     shifts = np.zeros(size)
-    stiffness = np.full(size - 3, density * (1 / step) ** 6)
+    stiffness = density / step**6 / roughness[1:-2] ** 2
     for round_number in range(_ROUNDS):
         bands = data_bands.copy()
         for first in range(4):
@@ -176,9 +170,9 @@ def _fit(
         shifts = shifts + solveh_banded(bands, pull, lower=True)
 
         changes = np.abs(guide_changes - np.diff(shifts, 3))
-        prices = np.full(size - 3, price)
+        prices = price.copy()
         if round_number >= _ROUNDS // 3:
             nearby = 5 * uniform_filter1d(changes, 5)
             prices /= 1 + price * nearby / (_FULL_PRICE_UP_TO * noise**2)
-        stiffness = prices / (2 * changes + prices / (_STIFFEST * min(density, 1)))
+        stiffness = prices / (2 * changes + prices / stiffest)
     return shifts

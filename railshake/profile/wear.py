@@ -95,7 +95,7 @@ def _side_worn(points: Floats, base: Section, side: float) -> Floats:
 
 
 def _cut(section: Section, angle: float, depth: float, corner: float) -> Floats:
-    """The outline less a slice `depth` thick whose normal leans by `angle`, with both edges rounded."""
+    """The outline less a slice `depth` thick whose normal leans by `angle`, edges rounded."""
     outward = normal(angle)
     arcs = np.arange(section.head[0] - 30, section.running[1], _FINE_STEP)
     points, leans = section.point_at(arcs), section.angle_at(arcs)

@@ -131,7 +131,7 @@ def _polyline(entity: Any) -> Floats | None:
     chain = [pieces[0] if to_second[1] <= to_second[0] else pieces[0][::-1]]
     for piece in pieces[1:]:
         start, end = np.linalg.norm(piece[[0, -1]] - chain[-1][-1], axis=1)
-        chain.append((piece if start <= end else piece[::-1]))
+        chain.append(piece if start <= end else piece[::-1])
     return np.vstack([chain[0], *[piece[1:] for piece in chain[1:]]])
 
 

@@ -1,0 +1,57 @@
+"""What `railshake inspect` prints and draws about a profile or drawing."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from railshake.case.rail import Rail, WheelOptions
+from railshake.profile import Section, WheelProfile
+from railshake.profile.shapes import Shape
+from railshake.readers.profiles.rails import as_section
+from railshake.readers.profiles.reading import Reading, read_profile
+from railshake.readers.profiles.wheels import as_wheel
+
+_UNRECOGNISED = "The shape is not one rail head, a whole rail or a wheel, so it cannot be analysed."
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """A file as read, and the rail or wheel that an analysis would make of it, if any."""
+
+    reading: Reading
+    profile: Section | WheelProfile | None
+
+    def describe(self) -> dict[str, Any]:
+        """Sizes in mm, wear and assumptions, ready for JSON."""
+        reading, profile = self.reading, self.profile
+        whole = isinstance(profile, Section) and reading.shape is Shape.RAIL
+        width, height = np.ptp(profile.points if profile and whole else reading.points, axis=0)
+        facts: dict[str, Any] = {
+            "file": reading.path.name,
+            "format": reading.trace.format,
+            "kind": "wheel" if isinstance(profile, WheelProfile) else str(reading.shape),
+            "points": len(reading.trace.points),
+            "width": float(width),
+            "height": float(height),
+        }
+        if isinstance(profile, Section):
+            facts["area" if whole else "section_area"] = profile.area
+            facts["inclination"] = profile.inclination
+            if profile.wear:
+                facts["wear"] = asdict(profile.wear)
+        elif profile:
+            facts["flange_height"] = profile.flange_height
+            facts["flange_thickness"] = profile.flange_thickness
+        facts["assumptions"] = list(profile.notes if profile else (*reading.notes, _UNRECOGNISED))
+        return facts
+
+
+def inspect_profile(rail: Rail, flange_back: float | None = None) -> Inspection:
+    """Read the file `rail.profile` as whatever it turns out to be."""
+    reading = read_profile(rail.profile, rail)
+    if reading.shape is Shape.WHEEL or reading.trace.is_wheel or flange_back is not None:
+        shared = rail.model_dump(include=set(WheelOptions.model_fields))
+        options = WheelOptions(**shared, flange_back=flange_back)
+        return Inspection(reading, as_wheel(reading, options))
+    return Inspection(reading, None if reading.shape is Shape.OTHER else as_section(reading, rail))
