@@ -16,6 +16,7 @@ from railshake.readers.meshes import read_mesh
 from railshake.readers.meshes.outline import smooth_outline
 from railshake.readers.meshes.rail import upright_rail
 
+_COARSE_CROWN = 8.0  # mm
 _QUAD_SPLITS = np.array([[[0, 1, 2], [0, 2, 3]], [[0, 1, 3], [1, 2, 3]]])
 
 
@@ -43,6 +44,13 @@ def meshed_rail(path: str | Path, units: str | None = None) -> tuple[Section, Tr
     if any(shape.middles for shape in shapes):
         notes.append("Mid-side nodes shape the outline only; the elements have straight sides.")
     section = section_from_outline(path.name, outline)
+    arcs = np.sort(section.project(mesh.nodes[mesh.boundary_nodes])[0])
+    on_top = (arcs[1:] > section.running[0]) & (arcs[:-1] < section.running[1])
+    if (gap := np.diff(arcs)[on_top].max()) > _COARSE_CROWN:
+        notes.append(
+            f"Corner nodes are up to {gap:.0f} mm apart on the head, so its radii are rough. "
+            "They matter for a patch that is computed from the wheel."
+        )
     return replace(section, inclination=rail.inclination, notes=tuple(notes)), mesh
 
 

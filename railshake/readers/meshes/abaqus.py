@@ -37,6 +37,8 @@ def read_abaqus(path: Path, raw: bytes) -> Draft:
             raise last.fault(f"ends with no cells: it is cut short or not meshed. {AGAIN}")
         if cards[-1].keyword == "ELEMENT" and last.path == path:
             draft.open_end = last.number
+        elif cards[-1].keyword in ("NSET", "ELSET", "SURFACE") and not raw.endswith(b"\n"):
+            draft.note("The file stops amid a line. If it is cut short, its last set is too.")
     _Sets(draft, instances).read()
     return draft
 

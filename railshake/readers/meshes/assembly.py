@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from railshake.arrays import Floats, Ints
 from railshake.mesh.cells import CELL_TYPES, CellMesh, row_numbers
 from railshake.readers.meshes.attachments import Numbering, attach
-from railshake.readers.meshes.checks import check_joints, components, oriented
+from railshake.readers.meshes.checks import check_joints, components, oriented, straightened
 from railshake.readers.meshes.draft import AGAIN, LABEL_LIMIT, Draft, fault, joined, positions
 
 _MAX_COORDINATE = 1e30
@@ -34,7 +34,7 @@ def assemble(draft: Draft, scale: float) -> CellMesh:
         nodes = _flattened(draft, nodes)
     rows = joined([rows for rows, _ in cells.values()])
     unchecked = CellMesh(nodes, {kind: block for kind, (_, block) in cells.items()})
-    mesh, turned = oriented(draft, unchecked, rows)
+    mesh, turned = oriented(draft, straightened(draft, unchecked), rows)
     check_joints(draft, mesh, rows, turned)
 
     mesh = attach(draft, mesh, Numbering(labels, node_numbers, cell_numbers))
@@ -60,9 +60,9 @@ def _body_cells(draft: Draft, labels: Ints, points: Floats) -> _Cells:
     if dimension < 2:
         raise fault(
             draft.path,
-            None,
-            "holds no plane or solid cells. If the file is whole, mesh the surface or volume; "
-            "Gmsh saves it only if it is in a physical group, or if there are none.",
+            draft.open_end,
+            "holds no plane or solid cells. If it is cut short, export it again. Otherwise mesh "
+            "the surface or volume, and in Gmsh put that in a physical group.",
         )
     sound = np.abs(points).max(axis=1) < _MAX_COORDINATE
     parts = defaultdict(list)
@@ -179,8 +179,8 @@ def _flattened(draft: Draft, points: Floats) -> Floats:
         raise fault(
             draft.path,
             None,
-            "holds only surface cells, and they do not lie in one plane. Mesh the volume too; "
-            "Gmsh saves it only if it is in a physical group, or if there are none.",
+            "holds only surface cells, and they do not lie in one plane. Mesh the volume too, "
+            "and in Gmsh put that in a physical group.",
         )
     up_axis = np.eye(3)[2 if abs(normal_axis[1]) > 0.9 else 1]
     x_axis = np.cross(up_axis, normal_axis * np.copysign(1, normal_axis[2]))

@@ -11,18 +11,51 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from railshake.arrays import Bools, Ints
-from railshake.mesh.cells import CellMesh, row_numbers
+from railshake.arrays import Bools, Floats, Ints
+from railshake.mesh.cells import CELL_TYPES, CellMesh, row_numbers
 from railshake.readers.meshes.draft import LABEL_LIMIT, Draft
 from railshake.readers.meshes.shapes import determinants, mirror_order
 
 _REMESH = "Mend or remesh it there."
+_QUARTER_CIRCLE = 0.21  # the height of such an arc over its chord
+_STRAIGHTENING_ROUNDS = 3
 
 
 def components(count: int, first: Ints, second: Ints) -> Ints:
     """(count,) the number of the piece that each item is in, given the pairs that are joined."""
     links = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
     return np.asarray(connected_components(links, directed=False)[1])
+
+
+def straightened(draft: Draft, mesh: CellMesh) -> CellMesh:
+    """The mesh with straight surface edges on cells that only the curve of those edges folds.
+
+    Meshers bend edges onto a fillet without regard for the thin cell behind.
+    """
+    nodes, count = mesh.nodes.copy(), 0
+    for kind, block in mesh.cells.items():
+        shape = CELL_TYPES[kind]
+        for _ in range(_STRAIGHTENING_ROUNDS if shape.middles else 0):
+            folded = block[_folded(*determinants(kind, nodes, block))]
+            if not len(folded):
+                break
+            surface = mesh.facet_nodes[mesh.outer_facets]
+            for column, amid in enumerate(shape.middles, start=len(shape.corners)):
+                middles, ends = folded[:, column], nodes[folded[:, amid]]
+                bulges = np.linalg.norm(nodes[middles] - ends.mean(axis=1), axis=1)
+                bulges /= np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+                bent = (bulges > 1e-6) & (bulges < _QUARTER_CIRCLE) & np.isin(middles, surface)
+                nodes[middles[bent]] = ends[bent].mean(axis=1)
+                count += len(np.unique(middles[bent]))
+    if not count:
+        return mesh
+    draft.note(f"Curved surface edges that folded their cell were straightened: {count}.")
+    return replace(mesh, nodes=nodes)
+
+
+def _folded(values: Floats, sizes: Floats) -> Bools:
+    # A straight corner or a quarter-point node gives zero, which rounding may push below.
+    return np.asarray((values * np.sign(sizes)[:, None]).min(axis=1) < -1e-3 * np.abs(sizes))
 
 
 def oriented(draft: Draft, mesh: CellMesh, rows: Ints) -> tuple[CellMesh, Bools]:
@@ -33,8 +66,7 @@ def oriented(draft: Draft, mesh: CellMesh, rows: Ints) -> tuple[CellMesh, Bools]
         spans = np.ptp(mesh.nodes[block], axis=1).max(axis=1)
         flat = np.abs(sizes) <= 1e-12 * spans**mesh.dimension
         flat |= (np.diff(np.sort(block, axis=1), axis=1) == 0).any(axis=1)
-        # A straight corner or a quarter-point node gives zero, which rounding may push below.
-        folded = (values * np.sign(sizes)[:, None]).min(axis=1) < -1e-3 * np.abs(sizes)
+        folded = _folded(values, sizes)
         collapsed = f"is collapsed: it repeats a node or has no {_extent(mesh)}"
         for faulty, cause in ((flat, collapsed), (folded, "is folded over itself")):
             if faulty.any():

@@ -12,6 +12,7 @@ from railshake.readers.meshes.abaqus import read_abaqus
 from railshake.readers.meshes.assembly import assemble
 from railshake.readers.meshes.draft import Draft, fault
 from railshake.readers.meshes.files import read_bytes
+from railshake.readers.meshes.frd import read_frd
 from railshake.readers.meshes.gmsh import read_gmsh
 from railshake.readers.meshes.med import read_med
 from railshake.readers.meshes.nastran import read_nastran
@@ -23,12 +24,14 @@ from railshake.readers.profiles.units import MILLIMETRES
 _HEAD_BYTES = 1_000_000
 _SUFFIXES = {".msh", ".msh2", ".msh4", ".inp", ".vtk", ".vtu", ".pvtu", ".vtp", ".med", ".rmed"}
 _SUFFIXES |= {".mmed", ".xdmf", ".xmf", ".bdf", ".nas", ".fem", ".unv", ".mesh", ".cdb", ".h5"}
+_SUFFIXES |= {".frd"}
 _FORMATS: dict[str, tuple[bytes, Callable[[Path, bytes], Draft]]] = {
     "MED": (rb"\A\x89HDF", read_med),
     "VTK": (rb"\A\s*# *vtk DataFile", read_vtk),
     "Gmsh": (rb"^[ \t]*\$MeshFormat", read_gmsh),
     "VTU": (rb"<VTKFile\b", read_vtu),
     "XDMF": (rb"<Xdmf\b", read_xdmf),
+    "CalculiX results": (rb"^    2C +\d+ +\d *$", read_frd),
     "Abaqus": (rb"^[ \t]*\*(?:heading|node|element|part|include)[ \t]*(?:,|$)", read_abaqus),
     "Nastran": (rb"^[ \t]*(?:BEGIN +BULK|GRID\*?[ \t,]+\d+[ \t,])", read_nastran),
 }

@@ -14,6 +14,7 @@ from railshake.readers.meshes.rail import boundary_loops
 _STEP = 0.2  # mm between samples
 _SAMPLES_PER_RADIAN = 100
 _SHORTEST_CHORD = 1.0  # mm; over less, the rounding of coordinates would pass for curvature
+_ROUNDING = 1e-3  # mm
 _GENTLE = 0.05  # radians
 _CORNER = np.radians(65)
 _KINK = 0.15  # radians between two steady sides
@@ -25,8 +26,10 @@ def smooth_outline(mesh: CellMesh) -> Floats:
     knots = _thinned(_boundary_points(mesh)) @ [1, 1j]
     chords = np.roll(knots, -1) - knots
     leaving, arriving = _deviations(chords)
-    on_sole = (knots.imag == 0) & (np.roll(knots, -1).imag == 0)
-    leaving[on_sole] = arriving[on_sole] = 0
+    # The underside and the toes' faces may be one edge long, which would not show them straight.
+    for gaps in (knots.imag, knots.real - knots.real.min(), knots.real.max() - knots.real):
+        flat = np.maximum(gaps, np.roll(gaps, -1)) < _ROUNDING
+        leaving[flat] = arriving[flat] = 0
 
     bends = _SAMPLES_PER_RADIAN * (np.abs(leaving) + np.abs(arriving))
     counts = 1 + np.maximum(np.abs(chords) / _STEP, bends).astype(int)
@@ -80,7 +83,7 @@ def _deviations(chords: Floats) -> tuple[Floats, Floats]:
     doubts = np.stack(
         [
             np.roll(changes, 1) * before,
-            np.maximum(changes, np.roll(changes, -1)) * np.minimum(before, after) / 4,
+            np.maximum(changes, np.roll(changes, -1)) * np.minimum(before, after),
             np.roll(changes, -2) * after,
         ]
     )
@@ -92,7 +95,10 @@ def _deviations(chords: Floats) -> tuple[Floats, Floats]:
     sharp = corner | (steady_sides & (np.abs(guesses[2] - guesses[0]) > _KINK))
     arriving = np.where(sharp, _gentler(last, np.roll(last, 1)) * before / 2, shares)
     beyond = _gentler(following, np.roll(following, -1)) * after / 2
-    return np.where(sharp, beyond, turns - shares), np.roll(arriving, -1)
+    leaving, arriving = np.where(sharp, beyond, turns - shares), np.roll(arriving, -1)
+    # An edge with very unequal ends would swing out in an S; one of its ends is a corner instead.
+    most = 2 * np.minimum(np.abs(leaving), np.abs(arriving)) + _KINK
+    return leaving.clip(-most, most), arriving.clip(-most, most)
 
 
 def _gentler(first: Floats, second: Floats) -> Floats:

@@ -17,6 +17,7 @@ from railshake.readers.profiles.units import choose_unit
 
 _NEAR_SOLE = 2e-3  # of the height
 _ON_SOLE = 1e-4  # of the height; covers the rounding of Nastran's eight columns
+_FEW_EDGES = 6
 _LEANS = (0.005, 0.07)  # radians; a smaller or larger tilt is not that of a rail in track
 
 
@@ -112,10 +113,12 @@ def _find_section(
         ring = plane.nodes[np.append(outer[:, 0], outer[0, 0])]
         foot = foot_of(resampled(ring, distances(ring)[-1] / 2000))
         if foot and holes:
-            x, y = plane.nodes[holes[0][0, 0]]
-            raise NotARail(
-                f"{path}: the section has a hole near ({x:.5g}, {y:.5g}), so cells are missing or "
-                "the file is cut short. Export the whole section."
+            x, y = plane.nodes[holes[-1][0, 0]]
+            # A hole of a few edges is lost cells, whatever the mesh is meant for.
+            error = InputError if len(holes[-1]) <= _FEW_EDGES else NotARail
+            raise error(
+                f"{path}: the section has a hole near ({x:.5g}, {y:.5g}). If cells are missing, "
+                "export it again; if the hole is meant, analyse it as a [body]."
             )
         if foot:
             return plane, axes, length, foot

@@ -1,0 +1,80 @@
+"""Exports a saved result, a case or a mesh file."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from railshake.api import discretise
+from railshake.arrays import Ints
+from railshake.errors import InputError
+from railshake.export.matrices import MATRIX_SUFFIXES, write_problem
+from railshake.export.meshes import MESH_SUFFIXES, write_mesh
+from railshake.mesh import TriangleMesh
+from railshake.mesh.cells import CellMesh, Group
+from railshake.output.folder import check_writable
+from railshake.output.store import read_summary
+from railshake.readers.meshes import is_mesh_file, read_mesh
+
+
+def export(source: Path, targets: Sequence[Path], calculix: bool = False) -> tuple[str, ...]:
+    """Write each target in the format of its suffix, and return what was mended in reading."""
+    is_case = not source.is_dir() and not is_mesh_file(source)
+    for target in targets:
+        _check_target(source, target, is_case)
+    problem, model = None, "plane_strain"
+    if is_case:
+        discretised = discretise(source)
+        problem, mesh = discretised.problem, _with_own_groups(discretised.mesh)
+        model = discretised.case.model_dump().get("body", {}).get("model", model)
+    elif source.is_dir():
+        mesh, model = _saved_mesh(source), _saved_model(source) or model
+    else:
+        mesh = read_mesh(source)
+    for target in targets:
+        if problem and target.suffix.lower() in MATRIX_SUFFIXES:
+            write_problem(problem, target)
+        else:
+            write_mesh(mesh, target, model, calculix)
+    return mesh.notes
+
+
+def _check_target(source: Path, target: Path, is_case: bool) -> None:
+    suffix = target.suffix.lower()
+    if suffix not in MESH_SUFFIXES + MATRIX_SUFFIXES:
+        choices = ", ".join(MESH_SUFFIXES + MATRIX_SUFFIXES)
+        raise InputError(f"{target}: names no format. End it in one of {choices}.")
+    if suffix in MATRIX_SUFFIXES and not is_case:
+        raise InputError(f"{source}: holds no matrices for {target.name}. Give the case file.")
+    if target.resolve() in (source.resolve(), (source / "fields.vtu").resolve()):
+        raise InputError(f"{target}: is the file that is being exported. Give another name.")
+    check_writable(target.parent)
+
+
+def _saved_mesh(folder: Path) -> CellMesh:
+    if not (folder / "fields.vtu").is_file():
+        raise InputError(f"{folder}: has no fields.vtu. Give a folder that `railshake run` wrote.")
+    return _with_own_groups(read_mesh(folder / "fields.vtu"))
+
+
+def _saved_model(folder: Path) -> str | None:
+    try:
+        return str(read_summary(folder)["case"]["body"]["model"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _with_own_groups(mesh: CellMesh | TriangleMesh) -> CellMesh:
+    """The mesh with the groups "body" and "boundary", unless it has groups already."""
+    if isinstance(mesh, TriangleMesh):
+        mesh = CellMesh(mesh.nodes, {"triangle": mesh.triangles})
+    if mesh.groups:
+        return mesh
+    cells: dict[str, Ints] = {kind: np.arange(len(block)) for kind, block in mesh.cells.items()}
+    outer = mesh.facet_nodes[mesh.outer_facets]
+    groups = {
+        "body": Group(np.arange(len(mesh.nodes)), cells),
+        "boundary": Group(np.unique(outer[outer >= 0]), facets=mesh.facets[0][mesh.outer_facets]),
+    }
+    return replace(mesh, groups=groups)
