@@ -23,6 +23,8 @@ class Step:
         active: the numbers of the constraints that shaped the direction.
         violation: the largest constraint value, or zero at a feasible point.
         gap: the method's estimate of how far `fun` is from the optimum, where it has one.
+        answer: "I", "II" or "III" on an entry that is no step but the end of a procedure.
+        linear_programmes: how many were solved since the entry before.
     """
 
     x: Vector
@@ -33,6 +35,8 @@ class Step:
     active: Indices
     violation: float = 0.0
     gap: float | None = None
+    answer: str = ""
+    linear_programmes: int = 0
 
 
 Callback = Callable[[Step], object]
@@ -66,4 +70,8 @@ class Solution:
 
     @property
     def steps(self) -> int:
-        return max(len(self.history) - 1, 0)
+        return sum(not step.answer for step in self.history[1:])
+
+    @property
+    def linear_programmes(self) -> int:
+        return sum(step.linear_programmes for step in self.history)

@@ -9,11 +9,16 @@ from railshake.fd.blocks.endings import MAX_NEWTON_STEPS, has_stalled, without_s
 from railshake.fd.blocks.limit import interior_point, reach_factor
 from railshake.fd.blocks.problem import BlockProblem
 from railshake.fd.blocks.programs import LeastObjective
+from railshake.fd.blocks.space import BlockSpace
+from railshake.fd.geometric.optimum import geometric_method
 from railshake.fd.newton.iteration import newton_iterates
-from railshake.fd.solution import Method, Residuals, Solution, Status, Step
+from railshake.fd.run import Run
+from railshake.fd.settings import Directions, Settings, check_method
+from railshake.fd.solution import Callback, Method, Residuals, Solution, Status, Step
 
 _ROUNDING_FLOOR = 1e-5  # the largest relative gap that still counts once rounding ends progress
 _NEGLIGIBLE = 1e-9  # of the starting objective: below it, the gap is measured against this
+_ALPHA = 0.15  # with hundreds of boundaries, a steeper tilt gives up too much of the descent
 
 
 def minimize_blocks(
@@ -23,17 +28,42 @@ def minimize_blocks(
     limit: Solution | None = None,
     tolerance: float = 1e-6,
     max_steps: int | None = None,
+    directions: Directions = "auto",
+    callback: Callback | None = None,
 ) -> Solution:
-    """Solve `problem`. Pass its `largest_factor`, if known, to save the search for a start."""
+    """Solve `problem`. Pass its `largest_factor`, if known, to save the proof of infeasibility.
+
+    "newton" also takes its start from that limit, while "geometric" searches for its own.
+    `directions` and `callback` are as in `minimize`, and serve "geometric" only.
+    """
+    check_method(method)
     origin = np.zeros(problem.size)
     if problem.factor <= problem.first_factor():
         return without_solving("optimal", "x = 0 is feasible", origin, 0.0, problem)
+    if method == "geometric" and (limit is None or limit.fun > problem.factor):
+        steps = max_steps or Settings.max_steps
+        settings = Settings(tolerance, steps, directions=directions, alpha=_ALPHA)
+        return _geometric(BlockSpace(problem), settings, callback)
     limit = limit or reach_factor(problem, max_steps)
     if limit.fun <= problem.factor:
         status = "infeasible" if limit.status == "optimal" else limit.status
         message = f"{status}: no point was feasible beyond a factor of {limit.fun:.6g}"
         return replace(limit, status=status, message=message, fun=np.nan)
     return _newton(problem, interior_point(problem, limit), tolerance, max_steps)
+
+
+def _geometric(space: BlockSpace, settings: Settings, callback: Callback | None) -> Solution:
+    problem = space.problem
+    run = Run(space, np.zeros(problem.size), settings, callback)
+    ending = geometric_method(run)
+    multipliers, reactions, unbalanced = space.balance(run.x, ending.multipliers)
+    residuals = Residuals(
+        violation=max(float(problem.usage(run.x).max()) - 1, 0.0),
+        equality=problem.equality_error(run.x),
+        stationarity=unbalanced / space.extent(run.x),
+        gap=run.relative_gap,
+    )
+    return run.solution(ending.status, multipliers, reactions, residuals)
 
 
 def _newton(problem: BlockProblem, x: Vector, tolerance: float, max_steps: int | None) -> Solution:

@@ -1,0 +1,1 @@
+"""Problems of any structure, given as a list of functions."""

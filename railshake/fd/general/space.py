@@ -1,0 +1,185 @@
+"""A general problem as the procedures see it. Its one dense matrix is the summed Hessian."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from railshake.fd.arrays import Indices, Vector
+from railshake.fd.general.family import Family
+from railshake.fd.general.hessians import damped_inverse, quadratic_fall
+from railshake.fd.general.quadrics import dense
+from railshake.fd.general.recession import falls_without_end
+from railshake.fd.general.smooth import sign_change
+from railshake.fd.general.subspace import Subspace
+from railshake.fd.space import Lagrangian, LinearMap, Rows, Space, parabola_minimum
+
+_ROUNDING = 2e-15
+_NEGLIGIBLE = 1e-4  # of the objective's terms: below it, the gap is measured against this
+_REACH = 1e12  # times the extent: a smooth function is not followed further in one step
+_ENDLESS = 1e9  # times its scale: a smooth objective that has fallen so far is called unbounded
+_SETTLED = 1e-6  # of its value: how little a smooth sum may still fall, to count as a proof
+_IN_PLANE = 1e-13  # of a gradient: less than this within the subspace is rounding
+
+
+class GeneralSpace(Space):
+    """Directions are Euclidean, as in the paper; damping and proofs use the variables' sizes."""
+
+    def __init__(self, goal: Family, constraints: Family, subspace: Subspace) -> None:
+        self.goal, self.constraints, self.subspace = goal, constraints, subspace
+        self.is_quadratic = not (goal.probes or constraints.probes)
+        sizes = subspace.sizes
+        self._unit_change = float(abs(goal.quadrics.linear) @ sizes @ [1.0])
+        self._unit_change += float(np.sum(goal.quadrics.roots**2 @ sizes**2)) + len(goal.probes)
+        self._plane: Vector | None = None
+        if len(subspace.matrix):
+            directions = subspace.expand(np.eye(len(subspace.reduce(sizes))))
+            self._plane = np.linalg.qr(directions.T)[0]
+
+    def objective(self, x: Vector) -> float:
+        return float(self.goal.values(x)[0])
+
+    def gradient(self, x: Vector) -> Vector:
+        return dense(self.goal.gradients(x))[0]
+
+    def objective_scale(self, x: Vector) -> float:
+        terms = float(self.goal.quadrics.magnitudes(x)[0]) + 0.01 * self._unit_change
+        return max(abs(self.objective(x)), _NEGLIGIBLE * terms)
+
+    def values(self, x: Vector) -> Vector:
+        return self.constraints.values(x)
+
+    def scales(self, x: Vector) -> Vector:
+        steepness = np.sqrt(self.constraints.gradients(x) ** 2 @ self.subspace.sizes**2)
+        return np.maximum(steepness * self.extent(x), 1e-100)
+
+    def rounding(self, x: Vector) -> Vector:
+        terms = abs(self.constraints.gradients(x)) @ (np.abs(x) + 0.01 * self.subspace.sizes)
+        return _ROUNDING * (terms + self.constraints.quadrics.magnitudes(x))
+
+    def gradients(self, x: Vector, keys: Indices) -> Rows:
+        rows = dense(self.constraints.gradients(x)[keys])
+        if self._plane is not None:
+            within = np.linalg.norm(self.subspace.reduce(rows), axis=1)
+            rows[within <= _IN_PLANE * np.linalg.norm(rows * self.subspace.sizes, axis=1)] = 0
+        return rows
+
+    def slopes(self, x: Vector, direction: Vector) -> Vector:
+        return self.constraints.gradients(x) @ direction
+
+    def lengths(self, rows: Rows) -> Vector:
+        return np.linalg.norm(rows if self._plane is None else rows @ self._plane, axis=1)
+
+    def frame(self, gradient: Vector, rows: Rows) -> tuple[Vector, LinearMap]:
+        stacked, plane = np.vstack([gradient, rows]), self._plane
+        if plane is None:
+            return stacked, np.asarray
+        return stacked @ plane, lambda coordinates: plane @ coordinates
+
+    def crossings(
+        self, x: Vector, direction: Vector, level: Vector | float = 0.0
+    ) -> tuple[Vector, Vector]:
+        return self.constraints.crossings(x, direction, level, self._reach(x, direction))
+
+    def line_minimum(self, x: Vector, direction: Vector, function: Lagrangian) -> float:
+        terms, reach = self._terms(function), self._reach(x, direction)
+        bend = sum(weights @ family.quadrics.bends(direction) for family, weights in terms)
+        slope = sum(weights @ family.quadrics.slopes(x, direction) for family, weights in terms)
+        if self.is_quadratic:
+            return min(parabola_minimum(bend, slope), reach)
+
+        def total_slope(step: float) -> float:
+            point = x + step * direction
+            smooth = sum(
+                family.smooth_slope(point, direction, weights) for family, weights in terms
+            )
+            return slope + step * bend + smooth
+
+        return min(sign_change(total_slope, reach), reach)
+
+    def metric(self, x: Vector, function: Lagrangian, damping: float) -> LinearMap:
+        inverse, subspace = damped_inverse(self._hessian(x, function), damping), self.subspace
+        return lambda forces: subspace.expand(inverse(subspace.reduce(forces.T).T).T).T
+
+    def norm(self, direction: Vector) -> float:
+        return float(linalg.norm(direction / self.subspace.sizes, check_finite=False))
+
+    def extent(self, x: Vector) -> float:
+        return 1 + self.norm(x)
+
+    def fall(self, x: Vector, function: Lagrangian) -> float:
+        """Exact for quadrics. Otherwise the quadratic model's, checked along its own step."""
+        slope, terms = self.balance(x, function)
+        fall, step = quadratic_fall(
+            self._hessian(x, function), self.subspace.reduce(slope), terms, self.extent(x)
+        )
+        if self.is_quadratic or np.isinf(fall) or not step.any():
+            return fall
+        direction = self.subspace.expand(step)
+        lowest = x + self.line_minimum(x, direction, function) * direction
+        return max(fall, self._value(x, function) - self._value(lowest, function))
+
+    def is_disproved(self, x: Vector, values: Vector, multipliers: Lagrangian) -> bool:
+        proven = super().is_disproved(x, values, multipliers)
+        if proven and self.constraints.probes:
+            return self.fall(x, multipliers) <= _SETTLED * multipliers.weigh(values)
+        return proven
+
+    def is_unbounded(self, start: Vector, x: Vector) -> bool:
+        if self.is_quadratic:
+            return self._falls_without_end
+        if self.extent(x) < _ENDLESS * self.extent(start):
+            return False
+        change = np.abs(self.gradient(start)) @ (np.abs(start) + self.subspace.sizes)
+        return self.objective(start) - self.objective(x) > np.sqrt(_ENDLESS) * change
+
+    def shortlist(self, keys: Indices, values: Vector) -> Indices:
+        room = 10 + 2 * len(self.subspace.sizes)
+        return np.sort(keys[np.argsort(-values, kind="stable")[:room]])
+
+    def balance(self, x: Vector, function: Lagrangian) -> tuple[Vector, float]:
+        """The gradient (n,) of `function`, and the summed scaled lengths of its terms."""
+        slope, terms = np.zeros_like(x), 0.0
+        for family, weights in self._terms(function):
+            gradients = family.gradients(x)
+            slope += gradients.T @ weights
+            terms += weights @ np.sqrt(gradients**2 @ self.subspace.sizes**2)
+            terms += weights @ np.sqrt(family.quadrics.linear**2 @ self.subspace.sizes**2)
+        return slope, terms
+
+    def spread(self, function: Lagrangian) -> Vector:
+        """(m,) the weight of every constraint."""
+        weights = np.zeros(len(self.constraints.quadrics))
+        weights[function.keys] = function.weights
+        return weights
+
+    def relaxed(self, amounts: Vector) -> "GeneralSpace":
+        """The same problem with g <= `amounts` (m,)."""
+        lowered = Family(self.constraints.quadrics.lowered(amounts), self.constraints.probes)
+        return GeneralSpace(self.goal, lowered, self.subspace)
+
+    @cached_property
+    def _falls_without_end(self) -> bool:
+        return falls_without_end(self.goal.quadrics, self.constraints.quadrics, self.subspace)
+
+    def _terms(self, function: Lagrangian) -> list[tuple[Family, Vector]]:
+        terms = (
+            (self.goal, np.array([function.objective])),
+            (self.constraints, self.spread(function)),
+        )
+        return [(family, weights) for family, weights in terms if weights.any()]
+
+    def _value(self, x: Vector, function: Lagrangian) -> float:
+        terms = self._terms(function)
+        return sum(
+            weights[weights > 0] @ family.values(x)[weights > 0] for family, weights in terms
+        )
+
+    def _hessian(self, x: Vector, function: Lagrangian) -> Vector:
+        hessian = np.zeros((len(x), len(x)))
+        for family, weights in self._terms(function):
+            hessian += family.hessian(x, weights)
+        return self.subspace.reduce_both(hessian)
+
+    def _reach(self, x: Vector, direction: Vector) -> float:
+        return _REACH * self.extent(x) / max(self.norm(direction), 1e-200)

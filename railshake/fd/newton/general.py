@@ -1,0 +1,131 @@
+"""The newton rule on general convex quadrics: first a strictly feasible point, then the optimum."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from railshake.fd.arrays import Vector
+from railshake.fd.general.quadrics import Quadrics, stacked
+from railshake.fd.general.space import GeneralSpace
+from railshake.fd.general.subspace import Subspace
+from railshake.fd.newton.iteration import newton_iterates
+from railshake.fd.newton.quadrics import QuadricProgram
+from railshake.fd.run import Ending, Run
+from railshake.fd.space import Lagrangian, Rows
+
+_INSIDE = 10  # times the rounding error: how far within every constraint a start must be
+_CLOSED = 1e-15  # of the scale: a gap of the cones below which more steps show nothing
+_PATIENCE = 30  # steps in which that gap must halve
+_WEAK = 1e-6  # of the largest: a constraint with a smaller pull is not among the active
+
+
+def newton_method(run: Run) -> Ending:
+    space = run.space
+    assert isinstance(space, GeneralSpace)
+    start = run.x if _is_inside(space, run.x) else _interior_point(run, space)
+    if isinstance(start, Ending):
+        return start
+    if space.is_unbounded(start, start):
+        return Ending("unbounded", Lagrangian(1.0))
+    run.place(start)
+    change = np.linalg.norm(space.subspace.reduce(space.gradient(start))) * space.extent(start)
+    program = QuadricProgram(space.goal.quadrics, space.constraints.quadrics, space.subspace, start)
+    for x, length, weights, gap in _iterates(program, start, float(change) or 1.0):
+        multipliers = Lagrangian(1.0).plus(np.arange(len(weights)), weights)
+        active = _strong(space, x, multipliers)
+        if length:
+            run.step(x, "newton", "optimum", length, active.keys)
+        run.offer(multipliers)
+        if not run.is_optimal() and gap < 1e-5 * space.objective_scale(x):
+            run.offer(_balanced(space, x, active))
+        if run.is_optimal():
+            return Ending("optimal", run.multipliers)
+        if run.spent:
+            return Ending("out_of_steps", run.multipliers)
+        if len(weights) and gap < _CLOSED * space.objective_scale(x):
+            break
+    return Ending("optimal" if run.is_optimal(stalled=True) else "stalled", run.multipliers)
+
+
+def _interior_point(run: Run, space: GeneralSpace) -> Vector | Ending:
+    """Minimise t subject to g <= t times its scale, until every g is negative."""
+    subspace, was_feasible = space.subspace, run.feasible
+    scales = space.scales(run.x) + space.constraints.quadrics.magnitudes(run.x)
+    scales = np.where(scales > 1e-99, scales, 1.0)
+    worst = float(np.max(run.values / scales))
+    start = np.append(run.x, worst + max(worst, 1e-3))
+    matrix = np.pad(subspace.matrix, ((0, 0), (0, 1)))
+    wider = Subspace(matrix, subspace.targets, np.append(subspace.sizes, 1.0))
+    program = QuadricProgram(*_with_level(space.constraints.quadrics, scales), wider, start)
+    proof = Lagrangian(0.0)
+    for point, length, weights, gap in _iterates(program, start, float(start[-1])):
+        x = point[:-1]
+        proof = Lagrangian(0.0).plus(np.arange(len(scales)), weights[:-1])
+        values, active = space.values(x), _strong(space, x, proof)
+        # From a start on the boundary, the way inside may lead outside, and is not a step.
+        if length and (np.all(values <= 0) or not was_feasible):
+            run.step(x, "newton", "feasibility", length, active.keys)
+            was_feasible = run.feasible
+        if _is_inside(space, x):
+            return x
+        if not was_feasible and point[-1] > gap:
+            for candidate in (proof, _balanced(space, x, active)):
+                if space.is_disproved(x, values, candidate):
+                    return Ending("infeasible", candidate)
+        if run.spent:
+            return Ending("out_of_steps", proof)
+        if gap < _CLOSED / 100:
+            break
+    return Ending("stalled", proof)
+
+
+def _iterates(
+    program: QuadricProgram, start: Vector, gap: float
+) -> Iterator[tuple[Vector, float, Vector, float]]:
+    """The point, step length, multipliers and gap of the cones, for as long as that gap falls."""
+    gaps: list[float] = []
+    for point in newton_iterates(program, start, gap):
+        yield point.x, point.step, program.multipliers(point.dual), point.gap
+        gaps.append(point.gap)
+        if len(gaps) > _PATIENCE and min(gaps[-_PATIENCE:]) >= gaps[-_PATIENCE - 1] / 2:
+            return
+
+
+def _is_inside(space: GeneralSpace, x: Vector) -> bool:
+    return bool(np.all(space.values(x) < -_INSIDE * space.rounding(x)))
+
+
+def _strong(space: GeneralSpace, x: Vector, function: Lagrangian) -> Lagrangian:
+    """Without the small multipliers that an interior method leaves on inactive constraints."""
+    scales = space.scales(x) + space.constraints.quadrics.magnitudes(x)
+    pulls = function.weights * scales[function.keys]
+    kept = pulls >= _WEAK * pulls.max(initial=0.0)
+    return Lagrangian(function.objective, function.keys[kept], function.weights[kept])
+
+
+def _balanced(space: GeneralSpace, x: Vector, function: Lagrangian) -> Lagrangian:
+    """Nearby multipliers whose gradients cancel, which a proof needs where nothing curves."""
+    rows = space.subspace.reduce(space.gradients(x, function.keys)) * function.weights[:, None]
+    slope = space.subspace.reduce(space.balance(x, function)[0])
+    shares = np.linalg.lstsq(rows.T, -slope, rcond=1e-10)[0]
+    weights = function.weights * np.maximum(1 + shares, 0)
+    return Lagrangian(function.objective).plus(function.keys, weights)
+
+
+def _with_level(constraints: Quadrics, scales: Vector) -> tuple[Quadrics, Quadrics]:
+    """The objective t, and the constraints g - t scales <= 0 and t >= -1, in (x, t)."""
+    size = constraints.linear.shape[1]
+    level = np.eye(1, size + 1, size)
+    none = np.empty(0, dtype=np.int64)
+    objective = Quadrics(np.empty((0, size + 1)), none, level, np.zeros(1))
+    roots = _beside(constraints.roots, np.zeros(len(constraints.owners)))
+    linear = stacked([_beside(constraints.linear, -scales), -level], size + 1)
+    constants = np.append(constraints.constants, -1.0)
+    return objective, Quadrics(roots, constraints.owners, linear, constants)
+
+
+def _beside(matrix: Rows, column: Vector) -> Rows:
+    if sparse.issparse(matrix):
+        return sparse.hstack([matrix, sparse.csr_array(column[:, None])], format="csr")
+    return np.column_stack([matrix, column])
