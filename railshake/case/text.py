@@ -52,7 +52,7 @@ def decode(path: Path, raw: bytes, *, legacy: bool = False) -> str:
             ) from None
         fallback = "cp1252" if encoding == "utf-8" else encoding
         text = raw.removeprefix(codecs.BOM_UTF8).decode(fallback, errors="replace")
-    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
+    return re.sub(r"\r\r\n|\r\n?", "\n", text.lstrip("\ufeff"))
 
 
 def _encoding(raw: bytes) -> str:

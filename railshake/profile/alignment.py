@@ -23,6 +23,8 @@ _START_LEANS = (-0.04, 0.0, 0.04)
 _START_DROPS = (0.0, 2.5, 6.0, 12.0)  # mm
 _WEAR_COST = 0.01  # per mm of depth, so that the least wear wins a tie
 _EXCESS_COST = 0.6  # per mm outside the outline
+_UNDERSIDE_SLOPE = 0.3  # the sine of the angle by which a surface faces down
+_LOWEST_LIP = 20.0  # mm below the top
 _LEAN_COST = 400.0  # per radian squared: a tie-break worth 1 mm of matching scan at 1:20
 _SYMMETRY_TOLERANCE = 0.025  # mm root mean square
 
@@ -101,7 +103,7 @@ def place(
         angle=float(best[0, 0]),
         shift=best[0, 1:] - rotated(top, best[0, 0]),
         cost=float(_costs(sample, template, best)[0]),
-        anchored=np.count_nonzero(low & (np.abs(outside) < 0.5)) >= 2,
+        anchored=int(np.count_nonzero(low & (np.abs(outside) < 0.5))) >= 2,
         matched=_SAMPLE_STEP * np.count_nonzero(np.abs(outside) < 2 * _TOLERANCE),
     )
 
@@ -159,10 +161,17 @@ def _slopes(arms: Floats, outward: Floats) -> Floats:
     return np.concatenate([turning, outward], axis=-1)
 
 
+def _depth_costs(sample: Floats, outside: Floats) -> Floats:
+    """The cost per mm of each distance (m, n). No wheel wears the underside of the head."""
+    facing_down = np.gradient(sample[:, 0]) < -_UNDERSIDE_SLOPE * _SAMPLE_STEP
+    underside = facing_down & (sample[:, 1] < -_LOWEST_LIP)
+    return np.where((outside > 0) | underside, _EXCESS_COST, _WEAR_COST)
+
+
 def _costs(sample: Floats, template: _Template, poses: Floats) -> Floats:
     outside, nearest = template.compare(_moved(sample, poses))
     missed = outside**2 / (outside**2 + _TOLERANCE**2)
-    depth_costs = np.where(outside > 0, _EXCESS_COST, _WEAR_COST) * np.abs(outside)
+    depth_costs = _depth_costs(sample, outside) * np.abs(outside)
     # Counting matches as gains keeps a pose from escaping to the parts that are trusted least.
     each = 1 - template.trust[nearest] * (1 - missed) + depth_costs
     return np.asarray(_SAMPLE_STEP * each.sum(axis=1) + _LEAN_COST * poses[:, 0] ** 2)
@@ -183,7 +192,7 @@ def _descend(
         points = _moved(sample, poses)
         outside, nearest = template.compare(points)
         weights = template.trust[nearest] * 2 * tolerance**2 / (outside**2 + tolerance**2) ** 2
-        depth_costs = np.where(outside > 0, _EXCESS_COST, _WEAR_COST)
+        depth_costs = _depth_costs(sample, outside)
         weights += depth_costs / np.hypot(outside, tolerance)
         slopes = _slopes(points - poses[:, None, 1:], template.normals[nearest]) * free
         weighted = (slopes * weights[..., None]).transpose(0, 2, 1)

@@ -34,6 +34,12 @@ class Dimensions:
     unit: float = 1.0
     approximate: bool = False
 
+    def has_body_of(self, other: "Dimensions") -> bool:
+        """Whether the two rails differ in their crowns at most."""
+        return other == replace(
+            self, crown_radii=other.crown_radii, crown_widths=other.crown_widths
+        )
+
 
 _60E1 = Dimensions(
     height=172,

@@ -21,6 +21,8 @@ def joined(head: Floats, base: Section) -> Floats:
 def _rest(head: Floats, base: Section) -> Floats:
     """The outline from the field-side end of the head to the middle of the underside."""
     start = float(base.project(head[-1:])[0][0])
+    if abs(base.angle_at(start)) < np.pi / 4:
+        start = base.arc_above(head[-1, 0])  # the crown wears downward, not along its normal
     step = head[-1] - base.point_at(start)
     lean = base.angle_at(start)
     swerve = tangents(head[-5:])[-1] - [np.cos(lean), -np.sin(lean)]

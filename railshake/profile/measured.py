@@ -9,7 +9,7 @@ from railshake.case.rail import Rail
 from railshake.errors import InputError
 from railshake.profile.alignment import Placement, place
 from railshake.profile.catalogue import RAILS
-from railshake.profile.curves import clockwise, mirrored
+from railshake.profile.curves import clockwise, distances, mirrored
 from railshake.profile.gauge_side import Side, find_gauge_side
 from railshake.profile.joining import joined
 from railshake.profile.outline import section_from_outline
@@ -21,6 +21,7 @@ from railshake.profile.tidying import Scan
 from railshake.profile.wear import with_wear
 
 _CLOSE_COST = 4.0  # between two bases that fit about equally well
+_CHANCE_COST = 0.2  # per mm of worn scan
 _WELL_MATCHED = 25.0  # mm of scan on the base
 _SHOWS_WIDTH = 5.0  # mm that a scan must reach down both sides
 _NOTABLE_EXCESS = 0.5  # mm outside the base
@@ -110,9 +111,16 @@ def _best_placement(head: Floats, rail: Rail, angle: float | None) -> tuple[Plac
         placement = place(head, base.name, angle, rail.height)
         return placement, f"The web and foot are those of {base.name}, as given."
     placements = [place(head, name, angle, rail.height) for name in RAILS]
-    least = min(placement.cost for placement in placements)
+    closest = min(placements, key=lambda placement: placement.cost)
+    # A worn crown may resemble another rail's by chance, so it cannot part two of one body.
+    by_chance = _CHANCE_COST * (distances(head)[-1] - closest.matched)
     # In a near tie the order of the catalogue decides, so that noise cannot.
-    best, *rivals = (placement for placement in placements if placement.cost < least + _CLOSE_COST)
+    best, *rivals = (
+        placement
+        for placement in placements
+        if placement.cost - closest.cost
+        < _CLOSE_COST + by_chance * RAILS[placement.base].has_body_of(RAILS[closest.base])
+    )
     if not rivals and head[:, 1].max() - head[[0, -1], 1].max() < _SHOWS_WIDTH:
         return best, (
             f"Ambiguous: the web and foot are taken from {best.base}, but the scan does not show "

@@ -12,7 +12,7 @@ from railshake.arrays import Floats
 
 _MEDIAN_TO_DEVIATION = 1.4826
 _MOST_NOISE = 0.2  # mm
-_GAUGE_NOISE = 7e-4  # mm; anything less comes from a formula, not an instrument
+GAUGE_NOISE = 7e-4  # mm; anything less comes from a formula, not an instrument
 _FEWEST_WINDOWS = 10
 _LOCAL_WINDOWS = 17  # a join of two arcs disturbs four
 _ROUGH = 3.0  # times the general noise
@@ -30,7 +30,7 @@ def noise_level(unrolled: Floats) -> float:
     for reach in (0.0, 0.5, 1.0, 2.0):
         stride = max(1, round(reach / spacing))
         too_few = unrolled.shape[1] < 4 * stride + _FEWEST_WINDOWS
-        if too_few or (reach > 1 and max(levels.values()) < _GAUGE_NOISE):
+        if too_few or (reach > 1 and max(levels.values()) < GAUGE_NOISE):
             break
         levels[stride] = _MEDIAN_TO_DEVIATION * float(np.median(_deviations(unrolled, stride)))
     level = max(levels.values())

@@ -13,17 +13,15 @@ from scipy.linalg import solveh_banded
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.spatial import KDTree
 
-from railshake.arrays import Bools, Floats
+from railshake.arrays import Floats
+from railshake.profile.bridging import bridged
 from railshake.profile.curves import distances, normals, resampled, turns
-from railshake.profile.noise import local_roughness, noise_level
+from railshake.profile.noise import GAUGE_NOISE, local_roughness, noise_level
 from railshake.profile.tidying import Scan
 
 STEP = 0.2  # mm between the points of a smoothed curve
 
 _LEAST_NOISE = 1e-4  # mm; the rounding of a file with four decimals
-_CORNER = np.radians(30)
-_LONG_GAP = 6.0  # mm
-_HINT = 1e-4  # the weight of a point drawn across a short gap
 _GUIDE_BLUR = 0.5  # mm
 _PRICE = 150.0  # mm^2; of a change of curvature, in chi-square per (1/mm) per mm of noise
 _FULL_PRICE_UP_TO = 8.0  # chi-square; larger changes are real, and are charged by their logarithm
@@ -42,56 +40,35 @@ class Smoothed:
 
     @property
     def note(self) -> str:
-        if max(self.noise, self.change) < 3 * _LEAST_NOISE:
+        noise = max(self.noise, self.change)
+        if noise < 3 * _LEAST_NOISE:
             return "The points are free of noise, so the curve passes through them (key noise)."
         return (
-            f"Smoothed against gauge noise of {max(self.noise, self.change):.2g} mm, which moved the points by "
+            f"Smoothed against gauge noise of {noise:.2g} mm, which moved the points by "
             f"{self.change:.2g} mm root mean square (key noise)."
         )
 
 
 def smooth(scan: Scan, noise: float | None = None) -> Smoothed:
     """Fit an open scan whose points scatter by `noise` mm; by default, as much as they seem to."""
-    filled, counts = _filled(scan)
-    guide = _guide(filled)
+    filled = bridged(scan)
+    guide = _guide(filled.points)
     outward = normals(guide)
-    places, offsets = _against(guide, outward, filled)
+    places, offsets = _against(guide, outward, filled.points)
     step = distances(guide)[-1] / (len(guide) - 1)
     curvatures = turns(guide) / step
 
-    roughness = np.ones(len(guide))
+    roughness: Floats = np.ones(len(guide))
     if noise is None:
         unrolled = _unrolled(scan, guide, outward, step)
         noise = max(noise_level(unrolled), _LEAST_NOISE)
         roughness = local_roughness(unrolled, noise, step * np.arange(len(guide)))
     noise = max(noise, _LEAST_NOISE)
+    counts = np.where(filled.sudden & (noise < GAUGE_NOISE), 1, filled.counts)
     shifts = _fit(places, offsets, counts, curvatures, step, noise, roughness)
     misfit = offsets - np.interp(places, np.arange(len(guide)), shifts)
     points = resampled(guide + shifts[:, None] * outward, STEP, curved=True)
     return Smoothed(points, noise, float(np.sqrt(np.mean(misfit[counts >= 1] ** 2))))
-
-
-def _filled(scan: Scan) -> tuple[Floats, Floats]:
-    """The scan with arcs drawn across its gaps, and how many points each point counts for."""
-    gaps = np.diff(distances(scan.points))
-    turn = turns(scan.points)
-    corners: Bools = np.pad(np.abs(turn) > _CORNER, 1)
-    bends = np.where(corners, 0, np.pad(2 * turn / (gaps[:-1] + gaps[1:]), 1, mode="edge"))
-    # The gentler of the bends at its two ends keeps a straight line straight.
-    gentler = np.minimum(np.abs(bends[:-1]), np.abs(bends[1:])) * np.sign(bends[1:])
-    gentler[bends[:-1] * bends[1:] <= 0] = 0
-    # Elsewhere the fit bridges a gap better than these arcs do, so they only guide it.
-    weights = np.where((gaps > _LONG_GAP) | corners[:-1] | corners[1:], 1, _HINT)
-
-    places = scan.points @ [1, 1j]
-    points, counts = [], []
-    for index, gap in enumerate(gaps):
-        shares = np.linspace(0, 1, 1 + int(gap / (2 * STEP)), endpoint=False)
-        bulge = gentler[index] * gap * shares * (1 - shares) / 2
-        points.append(places[index] + (places[index + 1] - places[index]) * (shares + 1j * bulge))
-        counts += [scan.counts[index], *[weights[index]] * (len(shares) - 1)]
-    joined = np.concatenate([*points, places[-1:]])
-    return np.column_stack([joined.real, joined.imag]), np.array([*counts, scan.counts[-1]])
 
 
 def _guide(points: Floats) -> Floats:
@@ -116,7 +93,7 @@ def _against(guide: Floats, outward: Floats, points: Floats) -> tuple[Floats, Fl
 
 
 def _unrolled(scan: Scan, guide: Floats, outward: Floats, step: float) -> Floats:
-    """Rows (3, m) of distance, height and count. The height's second derivative is the curvature."""
+    """Rows (3, m) of distance, height and count. The curvature is the height's d2/ds2."""
     places, offsets = _against(guide, outward, scan.points)
     turn = turns(guide)
     nodes = np.arange(len(guide))

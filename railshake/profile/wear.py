@@ -111,7 +111,7 @@ def _cut(section: Section, angle: float, depth: float, corner: float) -> Floats:
         share = excess[found - 1] / (excess[found - 1] - excess[found])
         arc = float(np.interp(share, [0, 1], arcs[stretch][found - 1 : found + 1]))
         lean = float(section.angle_at(arc))
-        sweep = np.linspace(*sorted([lean, angle]), 2 + int(abs(lean - angle) / 0.01))
+        sweep = np.linspace(min(lean, angle), max(lean, angle), 2 + int(abs(lean - angle) / 0.01))
         fillets.append(section.point_at(arc) + radius * (normal(sweep) - normal(lean)))
         limits.append(arc)
 

@@ -76,7 +76,8 @@ def _standing(points: Floats) -> tuple[Floats, float]:
     turned = rotated(even - corner, -angle)
     near = turned[turned[:, 1] < _SOLE_THICKNESS]
     inner = near[np.abs(near[:, 0] - near[:, 0].mean()) < 0.45 * np.ptp(near[:, 0])]
-    slope, level = np.polyfit(*(inner if len(inner) > 10 else near).T, 1)
+    sole = inner if len(inner) > 10 else near
+    slope, level = np.polyfit(sole[:, 0], sole[:, 1], 1)
     angle += float(np.arctan(slope))
 
     turned = rotated(even - corner, -angle)
@@ -116,7 +117,7 @@ def _matching_base(outline: Floats) -> Section | None:
     """The standard rail with the same web and foot; of two such, the one nearer in the head."""
     sample = outline[::10]
     top = crossings(outline, 0, 0.0).max(initial=0)
-    matches = []
+    matches: list[tuple[int, int, Section]] = []
     for name in RAILS:
         base = standard_section(name)
         gaps = np.abs(base.project(sample)[1])

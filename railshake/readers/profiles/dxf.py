@@ -71,7 +71,8 @@ def _load(content: str | bytes) -> tuple[dict[str, list[Floats]], float | None]:
         if isinstance(content, bytes):
             drawing = ezdxf.document.Drawing.load(ezdxf.lldxf.tagger.binary_tags_loader(content))
         else:
-            drawing = ezdxf.document.Drawing.read(io.StringIO(content.lstrip("\n")))
+            lines = [line.rstrip() for line in content.lstrip("\n").split("\n")]
+            drawing = ezdxf.document.Drawing.read(io.StringIO("\n".join(lines)))
         for count, entity in enumerate(_exploded(drawing.modelspace(), 0)):
             if count >= MAX_ENTITIES:
                 raise InputError(
@@ -138,10 +139,10 @@ def _polyline(entity: Any) -> Floats | None:
 def _profiles(pieces: list[Floats]) -> list[tuple[Shape, Floats]]:
     """The rails and wheels that these pieces form when joined end to end."""
     lines = _snapped(pieces)
-    # Faces leave out dimension lines; their union mends an outline split by its centre line.
-    faces = [shapely.Polygon(face.exterior) for face in shapely.polygonize(lines).geoms]
-    faces = [face for face in faces if face.is_valid]
-    outlines = [part.exterior for part in [*faces, *shapely.get_parts(shapely.union_all(faces))]]
+    # Faces leave out dimension lines. An outline that its centre line splits is whole in their
+    # union or, inside a frame, as a hole.
+    faces = [face for face in shapely.polygonize(lines).geoms if face.is_valid]
+    outlines = shapely.get_rings([*faces, *shapely.get_parts(shapely.union_all(faces))])
     chains = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines)))
     candidates = sorted([*outlines, *chains], key=lambda line: -line.length)[:_MOST_CANDIDATES]
 
@@ -175,9 +176,11 @@ def _snapped(pieces: list[Floats]) -> list[shapely.LineString]:
     reach = np.minimum(_GAP * size, 0.4 * np.minimum(lengths[:, None], lengths[near]))
     ends = ends[np.where(gaps <= reach, near, len(ends)).min(axis=1)].reshape(-1, 2, 2)
 
-    lines = {}
+    between: dict[frozenset[tuple[float, ...]], list[shapely.LineString]] = defaultdict(list)
     for piece, (start, end) in zip(pieces, ends, strict=True):
         line = shapely.LineString([start, *piece[1:-1], end])
-        if line.length > 0:
-            lines[frozenset([tuple(start), tuple(end)]), f"{line.length:.4g}"] = line
-    return list(lines.values())
+        twins = between[frozenset([tuple(start), tuple(end)])]
+        repeated = any(line.centroid.distance(twin.centroid) < _GAP * size for twin in twins[:5])
+        if line.length > 0 and not repeated:
+            twins.append(line)
+    return [line for twins in between.values() for line in twins]

@@ -32,7 +32,8 @@ def read_miniprof(text: str, options: ProfileOptions, *, is_wheel: bool) -> Trac
         key, _, value = row.partition("=")
         settings[key.strip().lower()] = (line, _COMMENT.split(value)[0].strip())
 
-    enabled, notes = [], []
+    enabled: list[Line] = []
+    notes: list[str] = []
     for line, row in body:
         bare = _uncommented(row)
         if _WORDS_AFTER_POINT.search(bare):

@@ -21,6 +21,7 @@ from railshake.readers.profiles.units import choose_unit
 MIN_POINTS = 8
 
 _NOMINAL_SIZE = 100.0  # mm, to which a curve of unknown units is scaled to be recognised
+_WHOLE_WHEEL = 120.0  # mm; a rim is at least this wide
 _LONGEST = 10  # times its size; a whole rail is 4
 
 
@@ -118,7 +119,7 @@ def _shortfall(trace: Trace, shape: Shape, points: Floats) -> str:
         head = _upright(points)
         complete = head[:, 1].max() - head[[0, -1], 1].max() > 0.15 * np.ptp(head[:, 0])
     elif shape is Shape.WHEEL:
-        complete = np.ptp(points[:, 0]) > 120
+        complete = float(np.ptp(points[:, 0])) > _WHOLE_WHEEL
     if not complete:
         raise InputError(f"has {counts}, so it is cut short. Export it again, or correct XYPoints.")
     return f"The file has {counts}."

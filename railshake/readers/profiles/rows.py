@@ -19,6 +19,8 @@ Splitter = Callable[[str], list[str]]
 
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*|,\d+)?|[.,]\d+)([ed][-+]?\d+)?|[-+]?(nan|inf)", re.I | re.A)
 _UNIT = re.compile(r"(?<=\d) ?(mm|cm|m|in)\b")
+_ACCOUNTING = re.compile(r"^(?:\(([\d.,]+)\)|([\d.,]+)-)$")  # (1.5) and 1.5- are negative
+_PAIR = re.compile(r"\s*[(\[]([^()\[\]]+)[)\]],?\s*")  # a row such as (1.5, 2.5)
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u200b": None, "\ufeff": None})
 _LONGEST_LINE = 2000
 _SAMPLE = 200  # lines, from which the separator is chosen
@@ -84,6 +86,8 @@ def read_rows(lines: Iterable[Line]) -> Rows:
     split, numeric = _dialect([text for _, text in kept[:: 1 + len(kept) // _SAMPLE]])
     cells = [(line, _row(split, text, numeric)) for line, text in kept]
     first = next(index for index, (_, row) in enumerate(cells) if _is_data(row, numeric))
+    if first and _is_broken_point([row for _, row in cells[first - 1 : first + 2]], numeric):
+        first -= 1
     headings = [row for _, row in cells[:first]]
     body = [(line, row) for line, row in cells[first:] if any(row) and row not in headings[-3:]]
     while _is_remark(body[-1][1], numeric):
@@ -98,6 +102,8 @@ def _bare(text: str) -> str:
         text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
     # Spreadsheets write errors as #N/A or #REF!, which must not pass for comments.
     text = re.split(r"[!%]|//|#(?!N/A|[A-Z/0]+[!?])", text, maxsplit=1)[0]
+    if pair := _PAIR.fullmatch(text):
+        text = pair[1]
     return text.rstrip(" \x1a") if text.strip(" \t\x1a") else ""
 
 
@@ -118,7 +124,8 @@ _SPLITTERS = (*map(_split_at, ";|"), str.split, *map(_split_at, "\t,"), _split_l
 
 
 def _cells(split: Splitter, text: str) -> list[str]:
-    return [cell.strip().strip("\"'()[]").strip() for cell in split(_UNIT.sub("", text))]
+    cells = [cell.strip().strip("\"'").strip() for cell in split(_UNIT.sub("", text))]
+    return [_ACCOUNTING.sub(r"-\1\2", cell) for cell in cells]
 
 
 def _row(split: Splitter, text: str, numeric: tuple[int, ...]) -> list[str]:
@@ -152,6 +159,18 @@ def _dialect(sample: list[str]) -> tuple[Splitter, tuple[int, ...]]:
 
 def _is_data(row: list[str], numeric: tuple[int, ...]) -> bool:
     return set(numeric[:2]) <= set(_numeric(row))
+
+
+def _is_broken_point(rows: list[list[str]], numeric: tuple[int, ...]) -> bool:
+    """Whether the first of three rows is no heading, since a number in it continues the others."""
+    for column in numeric[:2]:
+        found = [number(row[column]) for row in rows if column < len(row)]
+        values = [value for value in found if value is not None]
+        if len(values) == 3 and len(rows[0]) == len(rows[1]):
+            before, first, second = values
+            if abs(before - first) <= 3 * abs(second - first) + 0.01 * abs(first):
+                return True
+    return False
 
 
 def _is_remark(row: list[str], numeric: tuple[int, ...]) -> bool:
