@@ -11,7 +11,7 @@ class InputError(ValueError):
 
     def __init__(self, cause: str, key: Key = ()) -> None:
         super().__init__(f"{spell_key(key)}: {cause}" if key else cause)
-        self.key = key
+        self.cause, self.key = cause, key
 
 
 class SolverError(RuntimeError):

@@ -1,18 +1,26 @@
 """Where each public name of the package lives."""
 
+from railshake.analysis.line_contact import line_contact
 from railshake.api import analyse, discretise
 from railshake.case import (
     Case,
+    Fatigue,
+    Hardening,
+    InitialStress,
     Material,
+    Measured,
     MeshSettings,
     Patch,
     Rail,
     SolverSettings,
+    Steady,
     Track,
     Traction,
+    Traffic,
     Wheel,
     load_case,
 )
+from railshake.output.comparison import compare
 from railshake.output.loading import load_result
 from railshake.output.result import Result
 from railshake.profile import standard_section

@@ -6,6 +6,14 @@ from railshake.arrays import Floats
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 XX, YY, ZZ, XY, YZ, XZ = range(6)
+DIRECTIONS = {
+    "xx": "lateral",
+    "yy": "vertical",
+    "zz": "longitudinal",
+    "xy": "transverse shear",
+    "yz": "longitudinal shear",
+    "xz": "horizontal shear",
+}
 
 # Maps a stress to five numbers whose Euclidean length is its von Mises stress.
 DEVIATOR = np.zeros((5, 6))

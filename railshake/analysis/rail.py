@@ -1,141 +1,133 @@
 """Solves a discretised rail and puts the answer in an engineer's terms."""
 
-from dataclasses import replace
+from dataclasses import asdict
+from pathlib import Path
 
 import numpy as np
 
+from railshake.analysis.fleet import naming
+from railshake.analysis.rail_fatigue import rail_fatigue
 from railshake.analysis.rail_model import RailModel, discretise_rail
+from railshake.analysis.rail_wheels import patch_summaries, wheel_summaries
 from railshake.arrays import Floats
 from railshake.case import Case
-from railshake.contact import ContactPatch
+from railshake.errors import InputError
 from railshake.hybrid import equilibrium_triangle as triangle
-from railshake.profile import Section
-from railshake.result.rail import (
+from railshake.readers.stress_tables import read_stress_table
+from railshake.result.rail import RailFindings, section_arrays, top_at
+from railshake.result.rail_summary import (
     PatchSummary,
     Place,
-    RailFindings,
     RailSummary,
     SectionSummary,
-    WheelSummary,
     YieldedZone,
 )
 from railshake.result.summary import Extremes, shared_keys
 from railshake.shakedown import Shakedown, solve_shakedown
 from railshake.stopwatch import Stopwatch
+from railshake.stress import ZZ
 
 
 def analyse_rail(case: Case, watch: Stopwatch) -> RailFindings:
     model = discretise_rail(case, watch)
-    answer = solve_shakedown(model.problem, case.solver, watch)
     section, mesh = model.section, model.mesh
+    measured = _measured(model)
+    answer = solve_shakedown(model.problem, case.solver, watch)
     fields = _fields(model, answer)
-    critical = mesh.sites[answer.critical_site]
-    summary = RailSummary.model_validate(
-        shared_keys(answer)
-        | {
-            "title": case.title,
-            "residual": Extremes.of(fields["residual_stress"]),
-            "elements": len(mesh.triangles),
-            "quadrics": model.problem.quadric_count,
-            "section": SectionSummary(
-                name=section.name,
-                area=section.area,
-                vertical_inertia=section.inertias[0],
-                lateral_inertia=section.inertias[1],
-            ),
-            "yield_stress": case.material.strength,
-            "yield_stress_source": case.material.strength_source,
-            "required_yield_stress": case.material.strength / answer.shakedown_factor,
-            "critical_place": Place(
-                x=critical[0], y=critical[1], depth=_depths(section, critical)[0]
-            ),
-            "yielded_zone": _yielded_zone(model, answer),
-            "patches": [_patch(section, patch) for patch in model.patches],
-            "wheels": _wheels(model, answer),
-            "notes": section.notes,
-            "timings": watch.timings(),
-        }
-    )
-    across = np.linspace(-1, 1, 15)
-    lines = section.point_at(np.array([p.arc + p.half_width * across for p in model.patches]))
-    outline = np.vstack([section.points[:-1:3], section.points[:1]])
+    fatigue = None
+    if case.fatigue:
+        with watch.stage("fatigue"):
+            fatigue, damage = rail_fatigue(model, case.fatigue, fields["residual_stress"])
+            fields |= damage
+    patches = patch_summaries(model, answer)
+    energy = model.elements.energy(answer.least.x)
+    particular = {
+        "title": case.title,
+        "complementary_energy": energy,
+        "hardening_energy": answer.least.fun - energy if case.material.hardening else None,
+        "residual": Extremes.of(fields["residual_stress"]),
+        "elements": len(mesh.triangles),
+        "quadrics": model.problem.quadric_count,
+        "section": SectionSummary(
+            name=section.name,
+            area=section.area,
+            vertical_inertia=section.inertias[0],
+            lateral_inertia=section.inertias[1],
+            cant=model.fleet.cant,
+        ),
+        "wear": asdict(section.wear) if section.wear else None,
+        "yield_stress": case.material.strength,
+        "yield_stress_source": case.material.strength_source,
+        "required_yield_stress": case.material.strength / answer.shakedown_factor,
+        "steady_stress": model.steady,
+        "critical_place": Place.of(section, mesh.sites[answer.critical_site]),
+        "yielded_zone": _yielded_zone(model, answer),
+        "patches": patches,
+        "wheels": wheel_summaries(model, patches, answer.shakedown_factor),
+        "fatigue": fatigue,
+        "notes": model.notes,
+        "timings": watch.timings(),
+    }
+    summary = RailSummary.model_validate(shared_keys(answer) | particular)
+    cells, contact = {"triangle": mesh.triangles}, _contact(model, summary.ranked_patches)
     return RailFindings(
-        case, summary, mesh.nodes, {"triangle": mesh.triangles}, fields, outline, lines
+        case, summary, mesh.nodes, cells, fields, section_arrays(section), measured, contact
     )
 
 
 def _fields(model: RailModel, answer: Shakedown) -> dict[str, Floats]:
-    mesh, problem = model.mesh, replace(model.problem, factor=answer.load_factor)
+    mesh, sites = model.mesh, model.elements.sites
+    nodes = slice(len(mesh.nodes))
 
     def node_peaks(point_values: Floats) -> Floats:
         peaks = np.zeros(len(mesh.sites))
-        np.maximum.at(peaks, problem.sites, point_values)
-        return peaks[: len(mesh.nodes)]
+        np.maximum.at(peaks, sites, point_values[:, : sites.shape[1]])
+        return peaks[nodes]
 
-    residual = triangle.corner_values(model.elements.stress(answer.least.x))
-    return {
-        "residual_stress": mesh.node_average(residual),
+    residual = mesh.node_average(triangle.corner_values(model.elements.stress(answer.least.x)))
+    residual[:, ZZ] += model.initial[nodes]
+    elastic = model.problem.at_factor(answer.load_factor).usage(np.zeros(model.problem.size))
+    fields = {
+        "residual_stress": residual,
         "yield_usage": node_peaks(answer.usage),
-        "elastic_yield_usage": node_peaks(problem.usage(np.zeros(problem.size))),
+        "elastic_yield_usage": node_peaks(elastic),
         "yielded": node_peaks(answer.yielded.astype(float)),
+        "yield_stress": model.strength[nodes],
     }
-
-
-def _depths(section: Section, points: Floats) -> Floats:
-    return section.project(np.atleast_2d(points))[1].clip(min=0).round(3)
+    return fields | ({"initial_stress_zz": model.initial[nodes]} if model.initial.any() else {})
 
 
 def _yielded_zone(model: RailModel, answer: Shakedown) -> YieldedZone | None:
-    points = model.mesh.sites[model.problem.sites[answer.yielded]]
+    yielded = answer.yielded[:, : model.elements.sites.shape[1]]
+    points = model.mesh.sites[model.elements.sites[yielded]]
     if not len(points):
         return None
-    depths = _depths(model.section, points)
+    depths = model.section.project(points)[1].clip(min=0).round(3)
     return YieldedZone(
-        area=model.mesh.areas @ answer.yielded @ triangle.MASS.sum(axis=1),
+        area=model.mesh.areas @ yielded @ triangle.MASS.sum(axis=1),
         x=(points[:, 0].min(), points[:, 0].max()),
         depth=(depths.min(), depths.max()),
     )
 
 
-def _patch(section: Section, patch: ContactPatch) -> PatchSummary:
-    x, y = section.point_at(patch.arc)
-    return PatchSummary(
-        wheel=patch.wheel,
-        position=round(x, 6) + 0.0,
-        height=y,
-        angle=float(np.degrees(section.angle_at(patch.arc))),
-        normal_force=patch.normal_force,
-        area=patch.area,
-        peak_pressure=patch.peak_pressure,
-        half_length=patch.half_length,
-        half_width=patch.half_width,
-    )
-
-
-def _wheels(model: RailModel, answer: Shakedown) -> list[WheelSummary]:
-    problem, factor = model.problem, answer.shakedown_factor
-
-    def lengths(x: Floats, load_factor: float, points: np.ndarray) -> Floats:
-        values = problem.point_values(x)[points.ravel(), None]
-        return np.linalg.norm(
-            values + load_factor * problem.offsets[problem.sites[points]], axis=-1
+def _measured(model: RailModel) -> Floats:
+    measured = model.case.measured
+    if measured is None:
+        return np.empty((0, 4))
+    top = top_at(model.section, measured.position)
+    if top is None:
+        raise InputError(
+            "is off the head. Give x from the middle of the rail.", ("measured", "position")
         )
+    with naming(("measured", "table")):
+        return read_stress_table(Path(measured.table), top)
 
-    at_limit = lengths(answer.limit.x, factor, problem.sites == answer.critical_site).max(axis=0)
-    governing = model.state_wheels[at_limit >= 0.999 * at_limit.max()]
-    worst = model.state_wheels[
-        lengths(answer.least.x, answer.load_factor, answer.yielded).argmax(axis=1)
-    ]
-    twins = {patch: patch.wheel for patch in reversed(model.patches)}
-    return [
-        WheelSummary(
-            wheel=index,
-            name=wheel.name,
-            load=wheel.load,
-            admissible_load_fixed_patch=wheel.load * factor,
-            admissible_load_growing_patch=wheel.load * factor**3,
-            governs_limit=twins[patch] in governing,
-            share_of_yielding=np.count_nonzero(worst == twins[patch]) / max(len(worst), 1),
-        )
-        for index, (wheel, patch) in enumerate(zip(model.case.wheels, model.patches, strict=True))
-    ]
+
+def _contact(model: RailModel, ranked: list[PatchSummary]) -> dict[str, Floats]:
+    """The picture of the contact that matters most, among those found from profiles."""
+    chosen = next(((patch.wheel, patch.shift) for patch in ranked if patch.shift is not None), None)
+    for placed in model.fleet.placements:
+        pressure, wheel = placed.contact.pressure, placed.contact.wheel_outline
+        if (placed.wheel, placed.place) == chosen and pressure and wheel is not None:
+            return vars(pressure) | {"wheel": wheel[:: 1 + len(wheel) // 1000]}
+    return {}

@@ -1,27 +1,28 @@
 """The case: what the user asks for, as pydantic objects and as a TOML file."""
 
-from railshake.case.model import (
-    Case,
-    Material,
-    MeshSettings,
-    Patch,
-    SolverSettings,
-    Track,
-    Traction,
-    Wheel,
-)
+from railshake.case.material import Hardening, Material, PlainMaterial
+from railshake.case.model import Case, MeshSettings, SolverSettings, Track
 from railshake.case.rail import Rail
 from railshake.case.reading import load_case
+from railshake.case.service import Fatigue, InitialStress, Measured, Steady
+from railshake.case.wheels import Patch, Traction, Traffic, Wheel
 
 __all__ = [
     "Case",
+    "Fatigue",
+    "Hardening",
+    "InitialStress",
     "Material",
+    "Measured",
     "MeshSettings",
     "Patch",
+    "PlainMaterial",
     "Rail",
     "SolverSettings",
+    "Steady",
     "Track",
     "Traction",
+    "Traffic",
     "Wheel",
     "load_case",
 ]

@@ -45,3 +45,14 @@ def find_steel(grade: str) -> Steel:
             return steel
     cure = suggest(grade, (steel.name for steel in STEELS))
     raise ValueError(f'"{grade}" is not a known grade. {cure} Or give yield_stress.')
+
+
+HARDNESS_SOURCE = (
+    "Uncertain by about 15 %: estimated from the hardness as 2.85 HB - 280, a line through commonly "
+    "quoted values for R260, R350HT and R400HT. Use tested values for design."
+)
+
+
+def yield_from_hardness(brinell: float) -> float:
+    """In MPa, for pearlitic rail steel."""
+    return 2.85 * brinell - 280

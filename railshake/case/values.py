@@ -71,12 +71,12 @@ _IN_PASCALS = "; it may be in Pa or psi"
 _A_FRACTION = "; traction is a fraction of the pressure, not a force or a percentage"
 
 _LOAD = Range(1e3, 2e6, "N", "; it may be in kN or tonnes (100 kN is 100000)")
-_YIELD = Range(100, 2e4, "MPa", "; it may be in GPa or ksi", _IN_PASCALS)
+YIELD = Range(100, 2e4, "MPa", "; it may be in GPa or ksi", _IN_PASCALS)
 _MODULUS = Range(5e4, 1e6, "MPa", "; it may be in GPa or ksi (steel is 210000)", _IN_PASCALS)
 _FOUNDATION = Range(1, 2e3, "N/mm per mm", "; it may be in kN/mm per mm", _IN_PASCALS)
 
 Load = Annotated[float, BeforeValidator(_LOAD)]
-YieldStress = Annotated[float, BeforeValidator(_YIELD)]
+YieldStress = Annotated[float, BeforeValidator(YIELD)]
 YoungsModulus = Annotated[float, BeforeValidator(_MODULUS)]
 FoundationModulus = Annotated[float, BeforeValidator(_FOUNDATION)]
 PoissonRatio = Annotated[float, BeforeValidator(Range(0, 0.49))]

@@ -1,4 +1,4 @@
-"""The `railshake` command. It exits with 0 for an answer, 2 for bad input and 1 for a failed solve."""
+"""The `railshake` command. It exits with 0 for an answer, 2 for bad input, 1 if a solve fails."""
 
 import argparse
 import io
@@ -6,7 +6,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from railshake.cli import init, report, run
+from railshake.cli import compare, export, init, inspect, report, run
 from railshake.errors import InputError, SolverError
 from railshake.version import __version__
 
@@ -14,6 +14,9 @@ _COMMANDS = {
     "init": (init, "write a commented case to start from"),
     "run": (run, "solve a case and write its report, figures and data"),
     "report": (report, "draw a saved result again, without solving"),
+    "compare": (compare, "put saved rail results side by side, on common scales"),
+    "inspect": (inspect, "print what is read from a profile, drawing or mesh"),
+    "export": (export, "write a mesh, fields or matrices for another program"),
 }
 
 

@@ -20,7 +20,7 @@ _LABELS = {
 
 @contextmanager
 def stage_lines() -> Iterator[Progress]:
-    """One line for each stage, closed with its time. Silent when standard error is not a terminal."""
+    """One line for each stage, closed with its time. Silent unless on a terminal."""
     started: list[float] = []
 
     def close_line() -> None:

@@ -5,6 +5,7 @@ from scipy.optimize import brentq
 from scipy.special import elliprd
 
 from railshake.case import Material
+from railshake.contact.half_space import contact_modulus
 
 
 def hertz_half_axes(
@@ -14,7 +15,7 @@ def hertz_half_axes(
 
     `along` and `across` are the sums of the two bodies' curvatures in those directions, 1/mm.
     """
-    modulus = material.youngs_modulus / (2 * (1 - material.poisson_ratio**2))
+    modulus = contact_modulus(material)
 
     # In Carlson's form, curvature = load R_D(0, other axis^2, this axis^2) / (pi modulus).
     def mismatch(log_aspect: float) -> float:

@@ -1,5 +1,5 @@
 """The purely elastic stress that a passing wheel causes in a rail on its foundation."""
 
-from railshake.elastic.passage import Passage, wheel_passages
+from railshake.elastic.passage import Passage, wheel_passages, wheel_stations
 
-__all__ = ["Passage", "wheel_passages"]
+__all__ = ["Passage", "wheel_passages", "wheel_stations"]

@@ -1,7 +1,10 @@
 """The elastic stress at every site of a section as each wheel rolls past it."""
 
+import os
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -19,6 +22,7 @@ from railshake.profile import Section
 from railshake.stress import XX, XY, YY, YZ, ZZ, surface_rotation
 
 _CUTOFF = 20.0  # the highest wavenumber, times the patch's size
+_MOST_THREADS = 8
 _FARTHEST = 3000.0  # mm: beyond the zone where the rail lifts off ahead of the wheel
 # Stations in half-lengths, closest round the shear peak at 0.85 and the cusp at the rim.
 _NEAR_STATIONS = np.concatenate(
@@ -30,7 +34,6 @@ _NEAR_STATIONS = np.concatenate(
 class Passage(ReadOnlyArrays):
     """One wheel's elastic `stress` (sites, t, 6) in MPa, at z = `stations` (t,) from it."""
 
-    patch: ContactPatch
     stations: Floats
     stress: Floats
 
@@ -38,30 +41,44 @@ class Passage(ReadOnlyArrays):
 def wheel_passages(
     section: Section,
     mesh: TriangleMesh,
-    patches: Sequence[ContactPatch],
+    wheels: Sequence[Sequence[ContactPatch]],
     material: Material,
     track: Track,
 ) -> Iterator[Passage]:
-    """The passage of each patch in turn, at `mesh.sites`.
+    """The passage of each wheel in turn, at `mesh.sites`. A wheel's patches act together."""
+    cutoff = max(_cutoff(patch) for patches in wheels for patch in patches)
+    rail = _ElasticRail(section, mesh, material, track, cutoff)
 
-    If no patch has longitudinal traction, the stress is symmetric about each wheel and only the
-    stations ahead of it are given.
+    def passage(patches: Sequence[ContactPatch], stations: Floats) -> Passage:
+        return Passage(
+            stations, reduce(np.add, (rail.stress(patch, stations) for patch in patches))
+        )
+
+    jobs = list(zip(wheels, wheel_stations(wheels), strict=True))
+    workers = min(os.cpu_count() or 1, _MOST_THREADS)
+    with ThreadPoolExecutor(workers) as pool:
+        # In batches, so that finished passages do not pile up and Ctrl-C acts soon.
+        for start in range(0, len(jobs), 3 * workers):
+            yield from pool.map(lambda job: passage(*job), jobs[start : start + 3 * workers])
+
+
+def wheel_stations(wheels: Sequence[Sequence[ContactPatch]]) -> list[Floats]:
+    """The distances from each wheel at which its stress is taken, mm.
+
+    With no longitudinal traction anywhere the stress is symmetric about each wheel, and the
+    stations ahead of it are enough.
     """
-    rail = _ElasticRail(section, mesh, material, track, max(map(_cutoff, patches)))
-    both_sides = any(patch.longitudinal_traction for patch in patches)
-    for patch in patches:
-        stations = _stations(patch, both_sides)
-        yield Passage(patch, stations, rail.stress(patch, stations))
+    both_sides = any(patch.longitudinal_traction for patches in wheels for patch in patches)
+    stations = []
+    for patches in wheels:
+        near = np.unique([patch.half_length * _NEAR_STATIONS for patch in patches])
+        ahead = np.concatenate([near, np.geomspace(near[-1], _FARTHEST, 15)[1:]])
+        stations.append(np.concatenate([-ahead[:0:-1], ahead]) if both_sides else ahead)
+    return stations
 
 
 def _cutoff(patch: ContactPatch) -> float:
     return _CUTOFF / min(patch.half_length, np.sqrt(patch.half_length * patch.half_width))
-
-
-def _stations(patch: ContactPatch, both_sides: bool) -> Floats:
-    near = patch.half_length * _NEAR_STATIONS
-    ahead = np.concatenate([near, np.geomspace(near[-1], _FARTHEST, 15)[1:]])
-    return np.concatenate([-ahead[:0:-1], ahead]) if both_sides else ahead
 
 
 class _ElasticRail:

@@ -29,7 +29,16 @@ class Elements(ReadOnlyArrays):
 
     def stress(self, parameters: Floats) -> Floats:
         """(m, p, 6) the stress at the check points, from all m n parameters."""
-        return np.einsum("mpcn,mn->mpc", self.basis, parameters.reshape(len(self.basis), -1))
+        return np.einsum("mpcn,mn->mpc", self.basis, self._own(parameters))
+
+    def energy(self, parameters: Floats) -> float:
+        """The complementary energy, N mm; for a section, per mm of length."""
+        own = self._own(parameters)
+        return float(np.einsum("mi,mij,mj->", own, self.flexibility, own)) / 2
+
+    def _own(self, parameters: Floats) -> Floats:
+        """(m, n), leaving out any back stress that hardening put after them in each block."""
+        return parameters.reshape(len(self.basis), -1)[:, : self.basis.shape[-1]]
 
     def problem(self, elastic_stress: Floats, yield_stress: float) -> BlockProblem:
         """Least energy such that residual plus elastic stress (sites, states, 6) never yields.
@@ -39,6 +48,12 @@ class Elements(ReadOnlyArrays):
         sites, states, _ = elastic_stress.shape
         offsets = np.zeros((sites, 1 + states, len(DEVIATOR)))
         np.matmul(elastic_stress, DEVIATOR.T, out=offsets[:, 1:])
+        return self.problem_from_deviators(offsets, np.full(self.sites.shape, float(yield_stress)))
+
+    def problem_from_deviators(
+        self, offsets: Floats, yield_stress: Floats, steady: Floats | None = None
+    ) -> BlockProblem:
+        """From all states (sites, states, 5), with yield (m, p) and steady stress (m, p, 6)."""
         return BlockProblem(
             hessian_blocks=self.flexibility,
             equality_blocks=self.equilibrium,
@@ -46,7 +61,8 @@ class Elements(ReadOnlyArrays):
             basis=DEVIATOR @ self.basis,
             sites=self.sites,
             offsets=offsets,
-            radii=np.full(self.sites.shape, float(yield_stress)),
+            radii=yield_stress,
+            steady=None if steady is None else steady @ DEVIATOR.T,
         )
 
 

@@ -1,11 +1,12 @@
 """The edge length wanted at each point of a section."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from railshake.arrays import Floats
+from railshake.arrays import Complexes, Floats
 from railshake.profile import Section
 
 _EDGES_PER_HALF_AXIS = 8.0
@@ -45,29 +46,37 @@ class Grading:
     """Fine under each focus and coarser with distance. A smaller `size` refines everywhere."""
 
     section: Section
-    foci: Iterable[Focus]
+    foci: Sequence[Focus]
     size: float | None
+    coarsening: float = 1.0  # of each focus's default size
 
     def __call__(self, points: Floats) -> Floats:
         """Edge lengths (n,) at points (n, 2), in mm."""
-        lengths = np.full(len(points), np.inf)
-        for focus in self.foci:
-            lengths = np.minimum(lengths, self._around(focus, points))
-        return lengths
+        batches = np.array_split(points, 1 + len(points) * len(self.foci) // 200_000)
+        return np.concatenate([self._lengths(batch) for batch in batches])
 
-    def _around(self, focus: Focus, points: Floats) -> Floats:
-        size = self.size or focus.default_size
-        distance = self._distance(focus, points) / focus.depth_scale
-        near = np.interp(distance, _DISTANCES, _MULTIPLES)
-        far = _GROWTH * _EDGES_PER_HALF_AXIS * np.maximum(distance - _DISTANCES[-1], 0)
+    def _lengths(self, points: Floats) -> Floats:
+        scales, defaults, ends = self._columns
+        sizes = self.coarsening * defaults if self.size is None else self.size
+        distances = _distances(ends, points) / scales
+        near = np.interp(distances, _DISTANCES, _MULTIPLES)
+        far = _GROWTH * _EDGES_PER_HALF_AXIS * np.maximum(distances - _DISTANCES[-1], 0)
         # Bending varies slowly, so the far field refines more slowly than the contact zone.
-        coarsest = _COARSEST * min(1.0, np.sqrt(size / focus.default_size))
-        return np.minimum(size * (near + far), max(coarsest, size))
+        coarsest = _COARSEST * np.minimum(1.0, np.sqrt(sizes / defaults))
+        return np.minimum(sizes * (near + far), np.maximum(coarsest, sizes)).min(axis=0)
 
-    def _distance(self, focus: Focus, points: Floats) -> Floats:
-        """The distance to the loaded stretch of surface, taken as a few chords."""
-        ends = self.section.point_at(focus.arc + focus.half_width * np.linspace(-1, 1, 5))
-        ends_complex = ends @ [1, 1j]
-        chords = np.diff(ends_complex)[:, None]
-        relative = (points @ [1, 1j] - ends_complex[:-1, None]) / chords
-        return np.abs((relative - relative.real.clip(0, 1)) * chords).min(axis=0)
+    @cached_property
+    def _columns(self) -> tuple[Floats, Floats, Complexes]:
+        """Depth scales (f, 1), default sizes (f, 1), and five points (5, f, 1) on each focus."""
+        scales = np.array([[focus.depth_scale] for focus in self.foci])
+        defaults = np.array([[focus.default_size] for focus in self.foci])
+        arcs = [focus.arc + focus.half_width * np.linspace(-1, 1, 5) for focus in self.foci]
+        return scales, defaults, (self.section.point_at(np.transpose(arcs)) @ [1, 1j])[..., None]
+
+
+def _distances(ends: Complexes, points: Floats) -> Floats:
+    """(f, n) from each point to each loaded stretch of surface, taken as a few chords."""
+    chords = np.diff(ends, axis=0)
+    relative = (points @ [1, 1j] - ends[:-1]) * (1 / chords)
+    beyond = relative.real - relative.real.clip(0, 1)
+    return np.sqrt(((beyond**2 + relative.imag**2) * np.abs(chords) ** 2).min(axis=0))

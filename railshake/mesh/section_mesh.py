@@ -1,6 +1,7 @@
 """Meshes a rail section so that a mirrored load meets the mirrored mesh."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +16,9 @@ from railshake.profile import Section
 
 MAX_ELEMENTS = 60_000
 
+_FEW_FOCI = 4
+_BUDGET = 2600  # elements, beyond which the default size grows for many foci
+_MOST_COARSENING = 1.6
 _MAX_TURN = 0.6  # radians of outline along one edge
 _SHORTEST_ON_FILLETS = 3.5  # mm
 
@@ -22,18 +26,17 @@ _SHORTEST_ON_FILLETS = 3.5  # mm
 def mesh_section(
     section: Section, foci: Iterable[Focus], size: float | None = None
 ) -> TriangleMesh:
-    """Mesh a symmetric section, with edges of `size` mm (by default, its own) under each focus.
+    """Mesh a section, with edges of `size` mm (by default, its own) under each focus.
 
     The mesh does not depend on the order of the foci, nor on repeats among them.
     """
     ordered = sorted(set(foci))
     reflected = sorted(focus.mirrored() for focus in ordered)
-    if reflected < ordered:
+    if section.symmetric and reflected < ordered:
         return mesh_section(section, reflected, size).mirrored()
 
-    grading = Grading(section, ordered, size)
-    _refuse_if_too_fine(section, grading)
-    if reflected != ordered:
+    grading = section_grading(section, ordered, size)
+    if not section.symmetric or reflected != ordered:
         return fill_polygon(_outline(section, grading, section.arcs[0])[:-1], grading)
 
     outline = _outline(section, grading, 0.0)
@@ -85,14 +88,21 @@ def _with_mirror_image(half: TriangleMesh) -> TriangleMesh:
     )
 
 
-def _refuse_if_too_fine(section: Section, grading: Grading) -> None:
+def section_grading(section: Section, foci: Sequence[Focus], size: float | None) -> Grading:
+    """The wanted edge lengths. Refuses a mesh beyond the limit before any of it is made."""
+    grading = Grading(section, foci, size)
     count = _expected_elements(section, grading)
+    if size is None and len(foci) > _FEW_FOCI and count > _BUDGET:
+        # Many wheels side by side leave a smoother field, and would need a very large mesh.
+        grading = replace(grading, coarsening=min(np.sqrt(count / _BUDGET), _MOST_COARSENING))
+        count /= grading.coarsening**2
     if count > MAX_ELEMENTS:
         raise InputError(
             f"the mesh would have about {float(f'{count:.2g}'):,.0f} elements, more than the limit "
             f"of {MAX_ELEMENTS:,}. Set a larger size.",
             ("mesh", "size"),
         )
+    return grading
 
 
 def _expected_elements(section: Section, size: SizeFunction) -> float:

@@ -6,11 +6,12 @@ from railshake.case import Case
 from railshake.output.result import Result
 from railshake.output.tables import csv_text
 from railshake.plots.chart import Chart
-from railshake.plots.rail import DIRECTIONS, rail_charts
+from railshake.plots.rail import rail_charts
 from railshake.report import rail_wording
 from railshake.report.page import render_page
-from railshake.result.rail import RailFindings, RailSummary
-from railshake.stress import COMPONENTS
+from railshake.result.rail import RailFindings
+from railshake.result.rail_summary import RailSummary
+from railshake.stress import COMPONENTS, DIRECTIONS
 
 
 class RailResult(RailFindings, Result[Case, RailSummary]):
@@ -35,6 +36,7 @@ class RailResult(RailFindings, Result[Case, RailSummary]):
             key_figures=rail_wording.key_figures(summary),
             caveat=rail_wording.field_caveat(summary),
             directions=DIRECTIONS,
+            where=rail_wording.where,
         )
 
     def _tables(self) -> dict[str, str]:
@@ -46,4 +48,9 @@ class RailResult(RailFindings, Result[Case, RailSummary]):
                 profile.depths, profile.points, profile.stress, strict=True
             )
         ]
-        return {"profiles.csv": csv_text(header, rows)}
+        patches = [
+            self.summary.wheels[patch.wheel].model_dump() | patch.model_dump()
+            for patch in self.summary.patches
+        ]
+        wheels = csv_text(list(patches[0]), [list(patch.values()) for patch in patches])
+        return {"profiles.csv": csv_text(header, rows), "wheels.csv": wheels}

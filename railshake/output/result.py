@@ -1,88 +1,18 @@
 """What every result can do: describe, plot and save itself."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
 from pathlib import Path
-from time import perf_counter
-from typing import TYPE_CHECKING
 
-from railshake.case.names import suggest
-from railshake.errors import InputError
-from railshake.output.folder import staged
+from railshake.output.document import Document
 from railshake.output.store import write_data
-from railshake.plots.chart import FORMATS, PAGE_WIDTH, Chart, house_style
 from railshake.result.findings import CaseT, Findings, SummaryT
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-
-class Result(Findings[CaseT, SummaryT], ABC):
+class Result(Findings[CaseT, SummaryT], Document):
     """A finished, checked analysis. `str(result)` is a short plain summary."""
 
-    @abstractmethod
-    def _charts(self) -> list[Chart]:
-        """The figures, the most telling first."""
-
-    @abstractmethod
-    def _report(self, charts: list[Chart], images: Mapping[str, bytes]) -> str:
-        """The HTML page, given each chart's PNG."""
-
-    @abstractmethod
-    def _tables(self) -> dict[str, str]:
-        """The text of each CSV file, by file name."""
-
-    @property
-    def figure_names(self) -> list[str]:
-        """The names that `plot` takes."""
-        return [chart.name for chart in self._charts()]
-
-    def plot(self, name: str | None = None) -> "Figure":
-        """Draw a figure in pyplot and return it. A bare component such as "xx" will do as a name."""
-        from matplotlib import pyplot
-
-        charts = {chart.name: chart for chart in self._charts()}
-        name = name or next(iter(charts))
-        chart = charts.get(name) or charts.get(f"residual_{name}")
-        if chart is None:
-            raise InputError(f'there is no figure "{name}". {suggest(name, charts)}')
-        with house_style():
-            figure = pyplot.figure(figsize=(PAGE_WIDTH, chart.height))
-            chart.draw(figure)
-        return figure
-
-    def save(self, folder: str | Path, formats: Iterable[str] = ()) -> Path:
-        """Write the report, figures and data into `folder`, and return the report's path.
-
-        Figures are PNG; `formats` may add "svg" and "pdf". The folder changes all at once or not
-        at all, and other files in it are left alone.
-        """
-        folder, start = Path(folder), perf_counter()
-        wanted = {"png", *([formats] if isinstance(formats, str) else formats)}
-        if unknown := wanted.difference(FORMATS):
-            name = min(unknown)
-            raise InputError(f'"{name}" is not a figure format. {suggest(name, FORMATS)}')
-        charts, images = self._charts(), {}
-        with staged(folder) as scratch:
-            (scratch / "figures").mkdir()
-            for chart in charts:
-                paths = {kind: Path("figures", f"{chart.name}.{kind}") for kind in FORMATS}
-                # A format that an earlier run wrote is drawn again, so that it cannot go stale.
-                kinds = [
-                    kind for kind in FORMATS if kind in wanted or (folder / paths[kind]).exists()
-                ]
-                rendered = chart.render(tuple(kinds))
-                for kind, image in rendered.items():
-                    (scratch / paths[kind]).write_bytes(image)
-                images[chart.name] = rendered["png"]
-            for name, text in {
-                "report.html": self._report(charts, images),
-                **self._tables(),
-            }.items():
-                (scratch / name).write_text(text, encoding="utf-8")
-            timings = dict(self.summary.timings)
-            if "output" not in timings:
-                timings["output"] = perf_counter() - start
-                timings["total"] += timings["output"]
-            write_data(self, scratch, timings)
-        return folder / "report.html"
+    def _write_data(self, folder: Path, seconds: float) -> None:
+        timings = dict(self.summary.timings)
+        # A loaded result keeps the times of the run that made it.
+        if "output" not in timings:
+            timings |= {"output": seconds, "total": timings["total"] + seconds}
+        write_data(self, folder, timings)

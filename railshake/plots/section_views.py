@@ -1,6 +1,6 @@
-"""Three views of a rail, all at true aspect: the section, the head, and the zone under the wheels."""
+"""Views of a rail at true aspect: the section, the head, and the zone under the wheels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,72 +11,84 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from railshake.arrays import Floats
-from railshake.plots.chart import INK
+from railshake.plots.chart import INK, headline
 from railshake.result.rail import RailFindings
 
 HEIGHT = 5.2  # inches
+X_LABEL = "x, mm (gauge side at left)"
+
 _PATCH_COLOUR = "#00875a"
-_FRAMES = ((0.08, 0.14, 0.33, 0.70), (0.49, 0.555, 0.37, 0.30), (0.49, 0.14, 0.37, 0.305))
+_FRAMES = ((0.08, 0.14, 0.34, 0.70), (0.5, 0.555, 0.36, 0.30), (0.5, 0.14, 0.36, 0.305))
+_CLOSE_ASPECT = 1.6
+
+Window = tuple[Floats, Floats]  # the lower left and upper right corners
+
+
+def field_headline(figure: Figure, result: RailFindings, heading: str) -> None:
+    """Head a figure, and say so if its field is not that of the given load."""
+    summary = result.summary
+    if summary.overloaded:
+        heading += (
+            f" \u2013 at the limit, {summary.field_load_factor:.3f} \u00d7 the given pressure"
+        )
+    headline(figure, heading, summary.section.name, summary.title)
 
 
 def section_views(figure: Figure, result: RailFindings) -> Iterator[tuple[Axes, Triangulation]]:
     """Each view's axes, with the outline and patches drawn, and the triangles that it shows."""
-    corners = result.mesh.corners
-    titles = (
-        "Section",
-        "Head",
-        "Under the wheels" if len(result.patch_lines) > 1 else "Under the wheel",
-    )
-    for frame, title, (low, high) in zip(_FRAMES, titles, _windows(result), strict=True):
+    whole = result.outline.min(axis=0) - 4, result.outline.max(axis=0) + 6
+    windows = whole, head_window([result]), close_window([result])
+    titles = "Section", "Head", "Under the contact"
+    for frame, title, window in zip(_FRAMES, titles, windows, strict=True):
         axes = figure.add_axes(frame)
-        axes.plot(*result.outline.T, color=INK, linewidth=0.6, zorder=3)
-        lines = LineCollection(list(_lifted(result, 0.014 * (high - low).max())), zorder=4)
-        lines.set(color=_PATCH_COLOUR, linewidth=2, label="Contact patch", capstyle="butt")
-        axes.add_collection(lines)
-        shown = np.all((corners.max(axis=1) > low) & (corners.min(axis=1) < high), axis=1)
-        yield (
-            axes,
-            Triangulation(result.nodes[:, 0], result.nodes[:, 1], result.mesh.triangles[shown]),
-        )
-        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+        yield axes, draw_view(axes, result, window)
         axes.set_title(title, y=1.0, pad=3)
-        axes.locator_params(nbins=5)
-        axes.set_ylabel("y, mm")
-        if title != "Head":
-            axes.set_xlabel("x, mm (gauge side at left)")
+        axes.set(xlabel="" if title == "Head" else X_LABEL, ylabel="y, mm")
     figure.legend(*axes.get_legend_handles_labels(), loc="lower left", ncols=4)
 
 
-def draw_field(
-    figure: Figure, result: RailFindings, values: Floats, levels: Floats, label: str, **style: Any
-) -> None:
-    """Filled contours of nodal `values` in all three views, with one colour bar."""
-    for axes, triangles in section_views(figure, result):
-        filled = axes.tricontourf(triangles, values, levels=levels, **style)
-    add_colour_bar(figure, filled, label)
+def draw_view(axes: Axes, result: RailFindings, window: Window) -> Triangulation:
+    """Draw the outline and the patches, and return the triangles that lie in the window."""
+    low, high = window
+    axes.plot(*result.outline.T, color=INK, linewidth=0.6, zorder=3)
+    lines = LineCollection(list(_lifted(result, 0.014 * (high - low).max())), zorder=4)
+    lines.set(color=_PATCH_COLOUR, linewidth=2, label="Contact patch", capstyle="butt")
+    axes.add_collection(lines)
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    axes.locator_params(nbins=5)
+    corners = result.mesh.corners
+    shown = np.all((corners.max(axis=1) > low) & (corners.min(axis=1) < high), axis=1)
+    return Triangulation(result.nodes[:, 0], result.nodes[:, 1], result.mesh.triangles[shown])
+
+
+def stress_levels(peak: float) -> Floats:
+    """Contour levels about zero, which lies mid-band so that unstressed steel is white."""
+    peak = max(peak, 1.0)
+    step = np.diff(MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(0, peak))[0]
+    edges = step * (np.arange(np.ceil(peak / step + 0.5)) + 0.5)
+    return np.concatenate([-edges[::-1], edges])
 
 
 def add_colour_bar(figure: Figure, filled: Any, label: str) -> None:
-    bar_axes = figure.add_axes((0.885, 0.2, 0.018, 0.6))
+    bar_axes = figure.add_axes((0.88, 0.2, 0.018, 0.6))
     figure.colorbar(filled, cax=bar_axes, label=label, ticks=MaxNLocator(9, steps=[1, 2, 5, 10]))
 
 
-def _windows(result: RailFindings) -> list[tuple[Floats, Floats]]:
-    low, high = result.outline.min(axis=0), result.outline.max(axis=0)
-    head = result.outline[result.outline[:, 1] > 0.7 * high[1]]
-    scale = max(min(patch.half_length, patch.half_width) for patch in result.summary.patches)
-    loaded = result.patch_lines.reshape(-1, 2)
-    near_low = loaded.min(axis=0) - scale * np.array([1.1, 2.0])
-    near_high = loaded.max(axis=0) + scale * np.array([1.1, 0.3])
-    # Widen the close view to the shape of its frame.
-    width, height = near_high - near_low
-    near_low -= [max(1.6 * height - width, 0) / 2, max(width / 1.6 - height, 0)]
-    near_high += [max(1.6 * height - width, 0) / 2, 0]
-    return [
-        (low - 4, high + 6),
-        (head.min(axis=0) - [4, -4], head.max(axis=0) + 4),
-        (near_low, near_high),
-    ]
+def head_window(results: Sequence[RailFindings]) -> Window:
+    heads = [result.section.point_at(np.linspace(*result.section.head)) for result in results]
+    return np.min(heads, axis=(0, 1)) - [4, 8], np.max(heads, axis=(0, 1)) + 4
+
+
+def close_window(results: Sequence[RailFindings]) -> Window:
+    patches = [patch for result in results for patch in result.summary.patches]
+    scale = max(min(patch.half_length, patch.half_width) for patch in patches)
+    loaded = np.vstack([result.patch_lines.reshape(-1, 2) for result in results])
+    low, high = loaded.min(axis=0) - [scale, 2 * scale], loaded.max(axis=0) + np.array([scale, 0])
+    high[1] += 0.05 * (high - low).max()
+    # Widen the view to the shape of its frame.
+    width, height = high - low
+    wider = max(_CLOSE_ASPECT * height - width, 0) / 2
+    return low - [wider, max(width / _CLOSE_ASPECT - height, 0)], high + np.array([wider, 0])
 
 
 def _lifted(result: RailFindings, gap: float) -> Floats:

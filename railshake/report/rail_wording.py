@@ -1,9 +1,10 @@
 """A rail result in sentences, shared by the terminal and the report."""
 
+import re
 import textwrap
 
 from railshake.report.wording import MECHANISMS, aligned, factor_text
-from railshake.result.rail import Place, RailSummary
+from railshake.result.rail_summary import Place, RailSummary
 
 
 def verdict_sentence(summary: RailSummary) -> str:
@@ -20,25 +21,35 @@ def verdict_sentence(summary: RailSummary) -> str:
         )
     return (
         f"The rail does not shake down: {MECHANISMS[summary.mechanism]} sets in "
-        f"{_where(summary.critical_place)}, and the shakedown factor is only {factor}."
+        f"{where(summary.critical_place)}, and the shakedown factor is only {factor}."
     )
 
 
 def key_figures(summary: RailSummary) -> list[tuple[str, str]]:
     """Label and value of each figure that an engineer looks for first."""
-    wheel = summary.ranked_wheels[0]
+    wheel = summary.wheels[summary.ranked_patches[0].wheel]
     which = f" (wheel {wheel.wheel})" if len(summary.wheels) > 1 else ""
     limit = f"{factor_text(summary.shakedown_factor)}, limited by {MECHANISMS[summary.mechanism]}"
     rows = [
         ("First-yield factor", factor_text(summary.first_yield_factor)),
         ("Shakedown factor", limit),
-        ("Critical place", _where(summary.critical_place)),
+        ("Critical place", where(summary.critical_place)),
         (f"Wheel load{which}", f"{wheel.load / 1e3:.1f} kN"),
         ("Admissible, patch held fixed", f"{wheel.admissible_load_fixed_patch / 1e3:.1f} kN"),
         ("Admissible, patch growing", f"about {wheel.admissible_load_growing_patch / 1e3:.0f} kN"),
         ("Yield stress taken", f"{summary.yield_stress:.0f} MPa"),
         ("Yield stress needed", f"{summary.required_yield_stress:.0f} MPa"),
     ]
+    if wear := summary.wear:
+        rows.append(
+            (
+                "Wear",
+                f"{wear.vertical:.1f} mm vertical, {wear.side:.1f} mm side, {wear.area:.0f} mm\u00b2",
+            )
+        )
+    if fatigue := summary.fatigue:
+        peak = fatigue.dang_van
+        rows.append(("Dang Van damage factor", f"{peak.damage:.2f}, {where(peak.place)}"))
     return rows
 
 
@@ -65,11 +76,20 @@ def plain_summary(summary: RailSummary) -> str:
             textwrap.fill(verdict_sentence(summary), 88),
             "",
             *aligned(key_figures(summary) + stresses),
-            *(textwrap.fill(f"Note: {note}", 88) for note in (*notes, *summary.notes)),
+            *(textwrap.fill(f"Note: {note}", 88) for note in notes + _pressing(summary.notes)),
         ]
     )
 
 
-def _where(place: Place) -> str:
+def _pressing(notes: tuple[str, ...]) -> list[str]:
+    """All notes if they are few; otherwise those that call for action."""
+    if len(notes) <= 2:
+        return list(notes)
+    pressing = [note for note in notes if re.search("Ambiguous|too coarse|not used", note)]
+    others = len(notes) - len(pressing)
+    return pressing + [f"The report lists {others} further assumptions."] * bool(others)
+
+
+def where(place: Place) -> str:
     depth = "on the surface" if place.depth < 0.01 else f"{place.depth:.1f} mm below the surface"
     return f"{depth} at x = {round(place.x, 1) + 0.0:g} mm, y = {place.y:.1f} mm"

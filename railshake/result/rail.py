@@ -1,85 +1,21 @@
 """What the analysis of a rail section found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 import shapely
 
 from railshake.arrays import Floats, ReadOnlyArrays
 from railshake.case import Case
+from railshake.errors import InputError
 from railshake.mesh import TriangleMesh
+from railshake.profile import Section
+from railshake.profile.section import Wear
 from railshake.result.findings import Findings
-from railshake.result.summary import Record, Summary
+from railshake.result.rail_summary import PatchSummary, RailSummary
 
-_MOST_PROFILES = 4
-
-
-class SectionSummary(Record):
-    name: str
-    area: float
-    vertical_inertia: float
-    lateral_inertia: float
-
-
-class PatchSummary(Record):
-    """One contact. `position` and `height` are the x and y of its centre; `angle` is in degrees."""
-
-    wheel: int
-    position: float
-    height: float
-    angle: float
-    normal_force: float
-    area: float
-    peak_pressure: float
-    half_length: float
-    half_width: float
-
-
-class WheelSummary(Record):
-    """The load that a wheel could carry if all were scaled together, and its part in the answer."""
-
-    wheel: int
-    name: str
-    load: float
-    admissible_load_fixed_patch: float
-    admissible_load_growing_patch: float
-    governs_limit: bool
-    share_of_yielding: float
-
-
-class Place(Record):
-    """A point of the section, and its depth below the nearest surface, in mm."""
-
-    x: float
-    y: float
-    depth: float
-
-
-class YieldedZone(Record):
-    """The area in mm^2, and the extent in mm, of the steel that has yielded."""
-
-    area: float
-    x: tuple[float, float]
-    depth: tuple[float, float]
-
-
-class RailSummary(Summary):
-    kind: Literal["rail"] = "rail"
-    section: SectionSummary
-    yield_stress: float
-    yield_stress_source: str
-    required_yield_stress: float
-    critical_place: Place
-    yielded_zone: YieldedZone | None
-    patches: tuple[PatchSummary, ...]
-    wheels: tuple[WheelSummary, ...]
-
-    @property
-    def ranked_wheels(self) -> list[WheelSummary]:
-        """The wheels that set the limit first, then by their share of the yielding."""
-        return sorted(self.wheels, key=lambda w: (not w.governs_limit, -w.share_of_yielding))
+_MOST_PROFILES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,10 +30,44 @@ class DepthProfile(ReadOnlyArrays):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RailFindings(Findings[Case, RailSummary]):
-    """Adds the section's `outline` (k, 2), and `patch_lines` (patches, k, 2) along it."""
+    """Adds what the figures of a rail need.
 
-    outline: Floats
-    patch_lines: Floats
+    Attributes:
+        geometry: the arrays of the `section`.
+        measured: (k, 4) the height and xx, yy, zz of each measurement, NaN where there is none.
+        contact: the `pressure` over `arcs` and `stations`, and the `wheel` outline, of the contact
+            that matters most among those found from profiles; empty if there is none.
+    """
+
+    geometry: dict[str, Floats]
+    measured: Floats
+    contact: dict[str, Floats] = field(default_factory=dict)
+
+    @cached_property
+    def section(self) -> Section:
+        arrays, wear = self.geometry, self.summary.wear
+        return Section(
+            name=self.summary.section.name,
+            points=arrays["points"],
+            arcs=arrays["arcs"],
+            angles=arrays["angles"],
+            head=tuple(arrays["head"].tolist()),
+            running=tuple(arrays["running"].tolist()),
+            wear=Wear(**wear.model_dump()) if wear else None,
+            unworn=arrays.get("unworn"),
+        )
+
+    @property
+    def outline(self) -> Floats:
+        """(k, 2) the closed outline of the section."""
+        return self.geometry["points"]
+
+    @cached_property
+    def patch_lines(self) -> Floats:
+        """(patches, k, 2) the stretch of the outline under each patch."""
+        across = np.linspace(-1, 1, 15)
+        arcs = [patch.arc + patch.half_width * across for patch in self.summary.patches]
+        return self.section.point_at(np.array(arcs))
 
     @cached_property
     def mesh(self) -> TriangleMesh:
@@ -114,23 +84,32 @@ class RailFindings(Findings[Case, RailSummary]):
     @cached_property
     def profiles(self) -> tuple[DepthProfile, ...]:
         """Down the centre line, then along the normal under the wheels that matter most."""
-        crossing = shapely.Polygon(self.outline).intersection(
-            shapely.LineString([(0, -1), (0, 1e3)])
-        )
-        top = crossing.bounds[3]
+        profiles = [self.vertical_profile(0.0)]
+        chosen: list[PatchSummary] = []
+        for patch in self.summary.ranked_patches:
+            apart = all(abs(patch.arc - other.arc) > patch.half_width / 2 for other in chosen)
+            if apart and len(chosen) < _MOST_PROFILES:
+                chosen.append(patch)
+        return (*profiles, *map(self._under, sorted(chosen, key=lambda patch: patch.position)))
+
+    @property
+    def governing_profile(self) -> DepthProfile:
+        """Along the normal under the patch that matters most."""
+        return self._under(self.summary.ranked_patches[0])
+
+    def _under(self, patch: PatchSummary) -> DepthProfile:
+        reach = min(30.0, np.ceil(5 * min(patch.half_length, patch.half_width)))
+        label = f"under x = {round(patch.position, 1) + 0.0:g} mm"
+        start = patch.position, patch.height
+        return self._profile(label, start, patch.angle, np.linspace(0, reach, 121))
+
+    def vertical_profile(self, x: float) -> DepthProfile:
+        """Straight down from the running surface at lateral position `x`."""
+        top = top_at(self.section, x)
+        if top is None:
+            raise InputError(f"x = {x:g} mm is off the head. Give x from the middle of the rail.")
         depths = np.concatenate([np.arange(0, 30, 0.25), np.arange(30, top, 1.0), [top]])
-        profiles = [self._profile("centre line", (0, top), 0.0, depths)]
-        chosen: dict[float, PatchSummary] = {}
-        for wheel in self.summary.ranked_wheels:
-            for patch in self.summary.patches:
-                if patch.wheel == wheel.wheel and len(chosen) < _MOST_PROFILES:
-                    chosen.setdefault(round(patch.position), patch)
-        for patch in sorted(chosen.values(), key=lambda patch: patch.position):
-            reach = min(30.0, np.ceil(5 * min(patch.half_length, patch.half_width)))
-            label = f"under x = {round(patch.position, 1) + 0.0:g} mm"
-            start = patch.position, patch.height
-            profiles.append(self._profile(label, start, patch.angle, np.linspace(0, reach, 121)))
-        return tuple(profiles)
+        return self._profile(f"down x = {x:g} mm" if x else "centre line", (x, top), 0.0, depths)
 
     def _profile(
         self, label: str, start: tuple[float, float], degrees: float, depths: Floats
@@ -140,3 +119,17 @@ class RailFindings(Findings[Case, RailSummary]):
         stress = self.stress_at(points)
         inside = ~np.isnan(stress[:, 0])
         return DepthProfile(label, depths[inside], points[inside], stress[inside])
+
+
+def section_arrays(section: Section) -> dict[str, Floats]:
+    """What `RailFindings.section` needs to make the section again."""
+    names = ["points", "arcs", "angles", "head", "running", "unworn"]
+    return {
+        name: np.array(value) for name in names if (value := getattr(section, name)) is not None
+    }
+
+
+def top_at(section: Section, x: float) -> float | None:
+    """The height of the running surface at `x`, or None beside the head."""
+    point = section.point_at(section.arc_above(x))
+    return float(point[1]) if abs(point[0] - x) < 0.01 else None

@@ -6,7 +6,8 @@ surface. So the smallest ball round each path bounds the shakedown factor from a
 
 import numpy as np
 
-from railshake.arrays import Floats
+from railshake.arrays import Bools, Floats
+from railshake.balls import EnclosingBalls
 from railshake.fd import BlockProblem
 
 _TOLERANCE = 1e-7
@@ -27,36 +28,14 @@ def alternating_bound(problem: BlockProblem) -> tuple[float, int]:
     return (1 / size if size else np.inf), int(sites[index])
 
 
-def _largest_ball(paths: Floats, movable: np.ndarray) -> tuple[float, int]:
-    """Among paths (s, t, d), the largest radius of a smallest enclosing ball, and its path.
-
-    Works on the dual, moving weight from the nearest supporting state to the farthest. That gives
-    each radius from both sides, so paths that cannot win are dropped on the way.
-    """
-    squares = np.einsum("std,std->st", paths, paths)
-    paths = paths[..., movable]
-    alive = np.arange(len(paths))
-    weights = np.zeros_like(squares)
-    weights[alive, squares.argmax(axis=1)] = 1
+def _largest_ball(paths: Floats, movable: Bools) -> tuple[float, int]:
+    """Among paths (s, t, d), the largest radius of a smallest enclosing ball, and its path."""
+    balls = EnclosingBalls(paths, movable)
+    noise = 1e-14 * float(np.abs(paths).max()) ** 2
     for _ in range(_MAX_ROUNDS):
-        centres = (weights[:, None] @ paths).transpose(0, 2, 1)
-        distances = squares - 2 * (paths @ centres)[..., 0] + (centres**2).sum(axis=1)
-        low, high = (weights * distances).sum(axis=1), distances.max(axis=1)
-        best = float(max(low.max(), 0.0)), int(alive[low.argmax()])
-        if high.max() <= best[0] * (1 + _TOLERANCE) + 1e-14 * squares.max():
+        leader = balls.low.argmax()
+        square, path = max(float(balls.low[leader]), 0.0), int(balls.numbers[leader])
+        if balls.high.max() <= square * (1 + _TOLERANCE) + noise:
             break
-        keep = (high > best[0]) | (alive == best[1])
-        alive, paths, squares = alive[keep], paths[keep], squares[keep]
-        weights, distances = weights[keep], distances[keep]
-
-        rows = np.arange(len(alive))
-        far, near = (
-            distances.argmax(axis=1),
-            np.where(weights > 0, distances, np.inf).argmin(axis=1),
-        )
-        apart = ((paths[rows, far] - paths[rows, near]) ** 2).sum(axis=1).clip(min=1e-300)
-        moved = (distances[rows, far] - distances[rows, near]) / (2 * apart)
-        moved = np.minimum(moved, weights[rows, near])
-        weights[rows, far] += moved
-        weights[rows, near] -= moved
-    return float(np.sqrt(best[0])), best[1]
+        balls.tighten((balls.high > square) | (balls.numbers == path))
+    return float(np.sqrt(square)), path

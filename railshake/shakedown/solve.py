@@ -1,6 +1,6 @@
 """Melan's factor, then Orkisz's least-energy residual stress, each checked before it is given."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -34,7 +34,7 @@ class Shakedown(ReadOnlyArrays):
         load_factor: the multiple of the load for which `least` holds: 1, unless overloaded.
         critical_site: the site at which the limit is decided.
         usage: (m, p) the largest von Mises stress over yield, residual stress included.
-        limit, least: the two solves. `least.x` are the stress parameters and `least.fun` the energy.
+        limit, least: the two solves. `least.x` are the stress parameters, `least.fun` the energy.
     """
 
     verdict: Verdict
@@ -85,12 +85,12 @@ def solve_shakedown(
     with watch.stage("residual"):
         solvable = max(min(load_factor, limit.fun * (1 - _THINNEST)), min(load_factor, first_yield))
         least = minimize_blocks(
-            replace(problem, factor=solvable),
+            problem.at_factor(solvable),
             method=settings.method,
             limit=limit,
             max_steps=settings.max_steps,
         )
-        usage = replace(problem, factor=load_factor).usage(least.x)
+        usage = problem.at_factor(load_factor).usage(least.x)
         _check("residual stress", least, float(usage.max()) - 1)
     factors = first_yield, max(limit.fun, first_yield), bound, load_factor
     return Shakedown(verdict, mechanism, *factors, site, usage, limit, least)

@@ -58,7 +58,7 @@ def largest_factor(
         status = "optimal"
 
     x, reached = _polished(program, origin, point.x[:-1], factor)
-    violation = max(float(replace(problem, factor=reached).usage(x).max()) - 1, 0.0)
+    violation = max(float(problem.at_factor(reached).usage(x).max()) - 1, 0.0)
     relative_gap = (gap + factor - reached) / abs(factor)
     return Solution(
         status=status,
@@ -131,7 +131,7 @@ def _polished(
     if problem.equality_error(x) < 1e-11:
         return x, factor
     x = program.system.project(x)
-    excess = replace(problem, factor=factor).usage(x) - 1
-    room = 1 - replace(problem, factor=0.0).usage(origin)
+    excess = problem.at_factor(factor).usage(x) - 1
+    room = 1 - problem.at_factor(0.0).usage(origin)
     share = 1 / (1 + max(float(np.max(excess / room)), 0.0))
     return origin + share * (x - origin), share * factor

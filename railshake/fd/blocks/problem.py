@@ -1,6 +1,7 @@
 """A convex problem in block form, and its plain sparse form for other solvers."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,9 @@ from scipy import sparse
 
 from railshake.fd.arrays import Indices, Vector
 from railshake.fd.roots import first_exit
+
+_RUN = 12  # neighbouring states that are screened together
+_BATCH = 8000  # check points evaluated at a time, to stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +27,7 @@ class BlockProblem:
         equality_rows: (m, q) the equation that each column of a block enters, or -1 for none.
         basis: (m, p, d, n) B at each check point.
         sites: (m, p) the row of `offsets` that each check point uses.
-        offsets: (sites, t, d).
+        offsets: (sites, t, d), which may be in single precision to save memory.
         radii: (m, p).
         factor: the multiplier on the offsets.
         steady: (m, p, d) a part that the factor does not scale, if there is one.
@@ -75,7 +79,44 @@ class BlockProblem:
     @cached_property
     def offset_lengths(self) -> Vector:
         """(sites, t) the length of each offset."""
-        return np.sqrt(np.einsum("std,std->st", self.offsets, self.offsets))
+        return np.sqrt(np.einsum("std,std->st", self.offsets, self.offsets, dtype=float))
+
+    @cached_property
+    def _run_lengths(self) -> Vector:
+        """(runs, sites) the longest offset in each run of states."""
+        starts = np.arange(0, self.offsets.shape[1], _RUN)
+        return np.maximum.reduceat(self.offset_lengths, starts, axis=1).T.copy()
+
+    def at_factor(self, factor: float) -> "BlockProblem":
+        """The same problem with another factor, sharing all that was derived from its arrays."""
+        other = replace(self, factor=factor)
+        vars(other).update(vars(self) | {"factor": factor})
+        return other
+
+    def scan(
+        self, values: Vector, factor: float, floors: Vector
+    ) -> Iterator[tuple[Indices, int, Vector]]:
+        """Evaluate |values + factor * offset|^2 wherever its root may pass `floors` (m p,).
+
+        Yields check points (k,), the first of a run of states, and the squares (k, run). The
+        triangle inequality rules out the rest.
+        """
+        sites = self.sites.ravel()
+        own = np.einsum("pd,pd->p", values, values)
+        needed = floors - np.sqrt(own)
+        least = np.full(len(self.offsets), np.inf)
+        np.minimum.at(least, sites, needed)
+        for run, longest in enumerate(abs(factor) * self._run_lengths):
+            if not np.any(longest > least):
+                continue
+            near = np.flatnonzero(longest[sites] > needed)
+            states = slice(run * _RUN, (run + 1) * _RUN)
+            for start in range(0, len(near), _BATCH):
+                points = near[start : start + _BATCH]
+                offsets = self.offsets[sites[points], states].astype(float, copy=False)
+                squares = (offsets @ (2 * factor * values[points, :, None]))[..., 0]
+                squares += (factor * self.offset_lengths[sites[points], states]) ** 2
+                yield points, states.start, squares + own[points, None]
 
     def objective(self, x: Vector) -> float:
         return float(x @ (self.hessian @ x)) / 2
@@ -100,19 +141,27 @@ class BlockProblem:
         depth = self.offsets.shape[-1]
         rows = (depth * points[:, None] + np.arange(depth)).ravel()
         steady = self.point_values(np.zeros(self.size))[points]
-        shifts = steady + self.factor * self.offsets[sites[points], states]
+        shifts = steady + self.factor * self.offsets[sites[points], states].astype(float)
         return self.point_map[rows], shifts, radii[points]
 
     def usage(self, x: Vector) -> Vector:
         """(m, p) the largest |B x + steady + factor * offset| / radius over all states."""
-        values = self.point_values(x).reshape(*self.sites.shape, 1, -1)
-        worst = np.empty(self.sites.shape)
-        batch = max(1, 50_000 // self.offsets.shape[1] // self.sites.shape[1])
-        for start in range(0, len(values), batch):
-            blocks = slice(start, start + batch)
-            total = values[blocks] + self.factor * self.offsets[self.sites[blocks]]
-            worst[blocks] = np.einsum("mptd,mptd->mpt", total, total).max(axis=-1)
-        return np.sqrt(worst) / self.radii
+        return self.worst_states(x)[1]
+
+    def worst_states(self, x: Vector) -> tuple[Indices, Vector]:
+        """The state that gives `usage` at each check point, and that usage; both (m, p)."""
+        values, sites = self.point_values(x), self.sites.ravel()
+        states = self.offset_lengths.argmax(axis=1)[sites]
+        totals = values + self.factor * self.offsets[sites, states].astype(float)
+        worst = np.einsum("pd,pd->p", totals, totals)
+        for points, first, squares in self.scan(values, self.factor, np.sqrt(worst)):
+            greatest = squares.max(axis=1)
+            worse = greatest > worst[points]
+            worst[points[worse]] = greatest[worse]
+            states[points[worse]] = first + squares[worse].argmax(axis=1)
+        return states.reshape(self.sites.shape), np.sqrt(worst).reshape(
+            self.sites.shape
+        ) / self.radii
 
     def first_factor(self) -> float:
         """The largest factor at which x = 0 is feasible; zero if it is not strictly so at zero."""
@@ -124,17 +173,22 @@ class BlockProblem:
         inside = (steady**2).sum(axis=1) - radii**2
         if inside.max() >= 0:
             return 0.0
-        return min(
-            first_exit(
-                self.offset_lengths[sites] ** 2,
-                2
-                * np.einsum(
-                    "mtd,md->mt", self.offsets[sites], steady[point :: self.sites.shape[1]]
-                ),
-                inside[point :: self.sites.shape[1], None],
+        sites = self.sites.ravel()
+
+        def exit_factor(points: Indices, states: slice | Indices) -> float:
+            rows = sites[points, None]
+            columns = np.arange(self.offsets.shape[1])[states]
+            along = (self.offsets[rows, columns] * steady[points, None]).sum(axis=-1)
+            return first_exit(
+                self.offset_lengths[rows, columns] ** 2, 2 * along, inside[points, None]
             )
-            for point, sites in enumerate(self.sites.T)
-        )
+
+        # The longest offsets give a bound, past which few quadrics are left to look at.
+        factor = exit_factor(np.arange(len(sites)), self.offset_lengths.argmax(axis=1)[sites, None])
+        if np.isfinite(factor):
+            for points, first, _ in self.scan(steady, factor, radii):
+                factor = min(factor, exit_factor(points, slice(first, first + _RUN)))
+        return factor
 
     def equality_error(self, x: Vector) -> float:
         """The largest entry of Q' x, relative to that row's length and the largest entry of x."""

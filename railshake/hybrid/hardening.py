@@ -1,0 +1,54 @@
+"""Kinematic hardening on equilibrium triangles, as more variables and quadrics in each block.
+
+A back stress, linear over each triangle, moves the centre of the yield surface. It needs no
+equilibrium. Its stored energy, |back stress|^2 / (2 modulus), joins the objective, and bounded
+hardening keeps its von Mises size within the ultimate stress less the yield stress.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from railshake.arrays import Floats
+from railshake.case import Hardening
+from railshake.fd import BlockProblem
+from railshake.hybrid.equilibrium_triangle import CORNER_OF_POINT
+
+_CORNER_SHARES = np.vstack([np.eye(3)[CORNER_OF_POINT], np.full(3, 1 / 3)])
+_CORNER_MASS = (1 + np.eye(3)) / 12
+
+
+def with_hardening(
+    problem: BlockProblem, areas: Floats, hardening: Hardening, surface_yield: float
+) -> BlockProblem:
+    """`problem` for a steel that hardens. If bounded, its last site must have no offsets.
+
+    Where the yield stress varies, the ultimate stress keeps the ratio that it has at the surface.
+    """
+    count, points, depth, width = problem.basis.shape
+    directions = np.eye(depth)[:, problem.basis.any(axis=(0, 1, 3))]
+    added = 3 * directions.shape[1]
+    shares = np.vstack([_CORNER_SHARES, np.eye(3)]) if hardening.ultimate_stress else _CORNER_SHARES
+    extra = len(shares) - points
+
+    basis = np.pad(problem.basis, ((0, 0), (0, extra), (0, 0), (0, added)))
+    basis[..., width:] = -np.kron(shares, directions).reshape(len(shares), depth, added)
+    hessian = np.pad(problem.hessian_blocks, ((0, 0), (0, added), (0, added)))
+    storage = np.kron(_CORNER_MASS, directions.T @ directions) / hardening.modulus
+    hessian[:, width:, width:] = areas[:, None, None] * storage
+    hardened = replace(
+        problem,
+        hessian_blocks=hessian,
+        equality_blocks=np.pad(problem.equality_blocks, ((0, 0), (0, added), (0, 0))),
+        basis=basis,
+    )
+    if not hardening.ultimate_stress:
+        return hardened
+    reserve = problem.radii[:, [0, 2, 4]] * (hardening.ultimate_stress / surface_yield - 1)
+    steady = problem.steady
+    return replace(
+        hardened,
+        sites=np.pad(problem.sites, ((0, 0), (0, extra)), constant_values=len(problem.offsets) - 1),
+        radii=np.hstack([problem.radii, reserve]),
+        steady=None if steady is None else np.pad(steady, ((0, 0), (0, extra), (0, 0))),
+    )
