@@ -6,7 +6,9 @@ from mesh_samples import extruded, grid, rail_mesh, write_vtu
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
+from railshake import analyse, discretise
 from railshake.analysis.meshed_rail import meshed_rail
+from railshake.case import Case
 from railshake.errors import InputError
 from railshake.mesh import Focus, TriangleMesh
 from railshake.mesh.grading import Grading
@@ -128,3 +130,29 @@ def test_third_party_rails(sample_data, name, triangles):
     assert section.area == pytest.approx(7670, rel=1e-3)
     assert np.ptp(section.points, axis=0) == pytest.approx([150, 172], abs=0.01)
     assert 1 / section.curvature_at(0) == pytest.approx(300, rel=0.01)
+
+
+def reference_case(path, adapt):
+    wheel = {"load": 86708, "patch": {"longitudinal": 6, "lateral": 6}}
+    tables = {"rail": {"profile": str(path)}, "material": {"yield_stress": 500}, "wheels": [wheel]}
+    return Case.model_validate(tables | {"mesh": {"adapt": adapt}})
+
+
+def assert_reference_answer(result):
+    # A half-space shakes down up to p0 = 4.675 k, and this wheel gives p0 = 1150 MPa.
+    assert result.shakedown_factor == pytest.approx(4.675 * 500 / np.sqrt(3) / 1150, rel=0.01)
+    # The limit of a refinement study by a separate implementation of the method.
+    assert result.complementary_energy == pytest.approx(3.96, rel=0.03)
+
+
+def test_a_coarse_mesh_is_named_as_such_and_refined_to_the_reference(tmp_path, upright):
+    path = write_vtu(tmp_path / "rail.vtu", upright.nodes, upright.cells)
+    as_it_is = discretise(reference_case(path, "none"))
+    assert len(as_it_is.mesh.triangles) == upright.cell_count
+    assert any("too coarse" in note for note in as_it_is.notes)
+    assert_reference_answer(analyse(reference_case(path, "refine")))
+
+
+@pytest.mark.parametrize("name", ["derived_60E1_tri3.bdf", "rail_3d_hex20.med"])
+def test_third_party_rails_are_refined_to_the_reference(sample_data, name):
+    assert_reference_answer(analyse(reference_case(sample_data / "meshes" / name, "refine")))

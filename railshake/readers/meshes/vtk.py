@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-import meshio
 import numpy as np
 from numpy.typing import NDArray
 
@@ -41,6 +40,8 @@ def read_vtk(path: Path, raw: bytes) -> Draft:
 
 
 def _structured(path: Path) -> Draft:
+    import meshio  # slow to import, and needed only here
+
     draft = Draft(path)
     with decoding(path, "VTK"):
         grid = meshio.vtk.read(path)
