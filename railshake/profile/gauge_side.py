@@ -35,12 +35,18 @@ def find_gauge_side(
     if not signs and abs(droop) > _CLEAR_CORNER_WEAR:
         signs.append((droop, "that corner is lower"))
 
-    if not signs and abs(droop) <= _FAINT_CORNER_WEAR:
+    faint = []
+    if abs(droop) > _FAINT_CORNER_WEAR:
+        faint.append((droop, "that corner is slightly lower"))
+    if abs(depths[0] - depths[1]) > _UNSCANNED_DEPTH:
+        faint.append((depths[0] - depths[1], "that side is scanned further down"))
+
+    if not signs and not faint:
         return usual, (
             f"The head is symmetric and upright, so either side may be the gauge side; the {usual} "
             "of the file is taken (key gauge_side)."
         )
-    sign, reason = signs[0] if signs else (droop, "that corner is slightly lower")
+    sign, reason = (signs or faint)[0]
     side: Side = "left" if sign > 0 else "right"
     note = f"he gauge side is taken on the {side} of the file, since {reason}"
     if signs and all(other * sign > 0 for other, _ in signs):

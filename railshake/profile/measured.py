@@ -114,13 +114,19 @@ def _best_placement(head: Floats, rail: Rail, angle: float | None) -> tuple[Plac
     closest = min(placements, key=lambda placement: placement.cost)
     # A worn crown may resemble another rail's by chance, so it cannot part two of one body.
     by_chance = _CHANCE_COST * (distances(head)[-1] - closest.matched)
-    # In a near tie the order of the catalogue decides, so that noise cannot.
-    best, *rivals = (
-        placement
+    handicaps = [
+        placement.cost
+        - closest.cost
+        - by_chance * RAILS[placement.base].has_body_of(RAILS[closest.base])
         for placement in placements
-        if placement.cost - closest.cost
-        < _CLOSE_COST + by_chance * RAILS[placement.base].has_body_of(RAILS[closest.base])
-    )
+    ]
+    # In a near tie the order of the catalogue decides, so that noise cannot.
+    best = placements[int(np.argmax(np.less(handicaps, _CLOSE_COST / 2)))]
+    rivals = [
+        placement
+        for placement, handicap in zip(placements, handicaps, strict=True)
+        if handicap < _CLOSE_COST and placement is not best
+    ]
     if not rivals and head[:, 1].max() - head[[0, -1], 1].max() < _SHOWS_WIDTH:
         return best, (
             f"Ambiguous: the web and foot are taken from {best.base}, but the scan does not show "

@@ -12,7 +12,9 @@ from railshake.arrays import Floats
 
 _MEDIAN_TO_DEVIATION = 1.4826
 _MOST_NOISE = 0.2  # mm
-GAUGE_NOISE = 7e-4  # mm; anything less comes from a formula, not an instrument
+_NEAR_REACHES = (0.0, 0.5, 1.0)  # mm between the points of a difference
+_FAR_REACH = 2.0
+_FASTEST_GROWTH = 10.0  # of a gauge's scatter from the near reaches to the far one
 _FEWEST_WINDOWS = 10
 _LOCAL_WINDOWS = 17  # a join of two arcs disturbs four
 _ROUGH = 3.0  # times the general noise
@@ -20,23 +22,16 @@ _ROUGHEST = 0.01  # mm
 
 
 def noise_level(unrolled: Floats) -> float:
-    """The standard deviation, in mm, of independent errors that would disturb a fit as much."""
+    """The standard deviation of the points about a smooth curve, in mm."""
     if unrolled.shape[1] < 4 + _FEWEST_WINDOWS:
         return 0.0
     spacing = float(np.median(np.diff(unrolled[0])))
     # Gauges filter their output, which hides the noise from neighbours but not from points
     # a millimetre or two apart.
-    levels: dict[int, float] = {}
-    for reach in (0.0, 0.5, 1.0, 2.0):
-        stride = max(1, round(reach / spacing))
-        too_few = unrolled.shape[1] < 4 * stride + _FEWEST_WINDOWS
-        if too_few or (reach > 1 and max(levels.values()) < GAUGE_NOISE):
-            break
-        levels[stride] = _MEDIAN_TO_DEVIATION * float(np.median(_deviations(unrolled, stride)))
-    level = max(levels.values())
-    # Points that share an error count as one.
-    shared = min(stride for stride in levels if levels[stride] >= 0.5 * level)
-    return min(level * np.sqrt(shared), _MOST_NOISE)
+    near = max(_level(unrolled, reach, spacing) for reach in _NEAR_REACHES)
+    # The joins of arcs show at the longest reach too, but only a gauge shows at the shorter ones.
+    far = min(_level(unrolled, _FAR_REACH, spacing), _FASTEST_GROWTH * near, _ROUGHEST)
+    return min(max(near, far), _MOST_NOISE)
 
 
 def local_roughness(unrolled: Floats, noise: float, places: Floats) -> Floats:
@@ -46,6 +41,14 @@ def local_roughness(unrolled: Floats, noise: float, places: Floats) -> Floats:
     local = _MEDIAN_TO_DEVIATION * median_filter(_deviations(unrolled, 1), _LOCAL_WINDOWS)
     ratios = np.minimum(local, _ROUGHEST) / noise
     return np.asarray(np.interp(places, unrolled[0, 2:-2], np.where(ratios > _ROUGH, ratios, 1)))
+
+
+def _level(unrolled: Floats, reach: float, spacing: float) -> float:
+    """The scatter among points about `reach` mm apart, or zero if there are too few."""
+    stride = max(1, round(reach / spacing))
+    if unrolled.shape[1] < 4 * stride + _FEWEST_WINDOWS:
+        return 0.0
+    return _MEDIAN_TO_DEVIATION * float(np.median(_deviations(unrolled, stride)))
 
 
 def _deviations(unrolled: Floats, stride: int) -> Floats:

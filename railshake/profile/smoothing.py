@@ -16,12 +16,13 @@ from scipy.spatial import KDTree
 from railshake.arrays import Floats
 from railshake.profile.bridging import bridged
 from railshake.profile.curves import distances, normals, resampled, turns
-from railshake.profile.noise import GAUGE_NOISE, local_roughness, noise_level
+from railshake.profile.noise import local_roughness, noise_level
 from railshake.profile.tidying import Scan
 
 STEP = 0.2  # mm between the points of a smoothed curve
 
 _LEAST_NOISE = 1e-4  # mm; the rounding of a file with four decimals
+_GAUGE_NOISE = 2e-3  # mm; anything less comes from a drawing, not an instrument
 _GUIDE_BLUR = 0.5  # mm
 _PRICE = 150.0  # mm^2; of a change of curvature, in chi-square per (1/mm) per mm of noise
 _FULL_PRICE_UP_TO = 8.0  # chi-square; larger changes are real, and are charged by their logarithm
@@ -64,7 +65,7 @@ def smooth(scan: Scan, noise: float | None = None) -> Smoothed:
         noise = max(noise_level(unrolled), _LEAST_NOISE)
         roughness = local_roughness(unrolled, noise, step * np.arange(len(guide)))
     noise = max(noise, _LEAST_NOISE)
-    counts = np.where(filled.sudden & (noise < GAUGE_NOISE), 1, filled.counts)
+    counts = np.where(filled.sudden & (noise < _GAUGE_NOISE), 1, filled.counts)
     shifts = _fit(places, offsets, counts, curvatures, step, noise, roughness)
     misfit = offsets - np.interp(places, np.arange(len(guide)), shifts)
     points = resampled(guide + shifts[:, None] * outward, STEP, curved=True)

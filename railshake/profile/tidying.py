@@ -29,6 +29,15 @@ class Scan:
 
 def tidy(points: Floats) -> Scan:
     """Merge crowded points and drop back-steps and spikes."""
+    # Working from an end that the shape picks gives a reversed file the very same result.
+    from_ends = np.linalg.norm(points[[0, -1]] - points.mean(axis=0), axis=1)
+    if from_ends[0] < from_ends[1]:
+        scan = _tidy_from_start(points[::-1])
+        return Scan(scan.points[::-1], scan.counts[::-1], scan.notes)
+    return _tidy_from_start(points)
+
+
+def _tidy_from_start(points: Floats) -> Scan:
     for distance in _MERGING_DISTANCES:
         merged, counts = _merged(points, distance)
         if len(merged) < 5:
