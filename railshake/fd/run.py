@@ -34,6 +34,7 @@ class Run:
         self.linear_programmes = 0  # since the last entry
         self.bound = -np.inf  # the latest proven lower bound on the optimum
         self.multipliers = Lagrangian(1.0)  # those that prove it
+        self.allowance: Vector | float = 0.0  # by which the constraints have been relaxed
         self._callback = callback
         self._kept = 0
         self._interrupted = False
@@ -46,7 +47,7 @@ class Run:
 
     @property
     def violation(self) -> float:
-        return float(self.values.max(initial=0.0))
+        return float(np.max(self.values + self.allowance, initial=0.0))
 
     @property
     def spent(self) -> bool:
@@ -66,6 +67,11 @@ class Run:
         """Stand at x without taking a step."""
         self.x, self.values, self.fun = x, self.space.values(x), self.space.objective(x)
         self._proven_here = False
+
+    def relax(self, space: Space, allowance: Vector) -> None:
+        """Go on in a `space` whose constraints are lower by `allowance` (m,)."""
+        self.space, self.allowance, self.bound = space, allowance, -np.inf
+        self.place(space.moved(self.x, self.x, 0.0))
 
     def step(self, x: Vector, procedure: str, case: str, length: float, active: Indices) -> None:
         self.place(x)

@@ -114,6 +114,10 @@ class Space(ABC):
     def shortlist(self, keys: Indices, values: Vector) -> Indices:
         """Of the sorted `keys`, those worth taking at one time; larger `values` (k,) go first."""
 
+    def moved(self, x: Vector, direction: Vector, length: float) -> Vector:
+        """Equation (2.7)."""
+        return x + length * direction
+
     def is_unbounded(self, start: Vector, x: Vector) -> bool:
         """Whether F has no lower bound, given that feasible steps led from `start` to x."""
         return False

@@ -10,6 +10,10 @@ from railshake.fd import Quadric
 
 KINDS = ("feasible", "thin", "empty", "degenerate", "badly scaled")
 _STATUSES = {"Solved": "optimal", "PrimalInfeasible": "infeasible", "DualInfeasible": "unbounded"}
+_TIGHT = {"tol_feas": 1e-10, "tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9}
+# Its default tolerances are too loose for a thin region, and equalities can break its factors.
+_DAMPED = {"static_regularization_constant": 1e-7}
+_ATTEMPTS = (_TIGHT, _TIGHT | _DAMPED, {}, _DAMPED)
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,12 @@ class Factored:
     root: np.ndarray
     b: np.ndarray
     c: float
+
+    def about(self, centre):
+        """The same function of x - centre."""
+        moved = self.root @ centre
+        value = moved @ moved / 2 + self.b @ centre + self.c
+        return Factored(self.root, self.root.T @ moved + self.b, value)
 
     def quadric(self, units=1.0, weight=1.0):
         root = self.root * units
@@ -30,19 +40,21 @@ class Factored:
 
 @dataclass(frozen=True)
 class Generated:
-    """The solvers under test get `objective` and `constraints`, and Clarabel the same unscaled."""
+    """The solvers under test get `objective` and `constraints`, and Clarabel the same before
+    it was moved off centre and scaled.
+    """
 
     kind: str
     objective: Quadric
     constraints: list
     start: np.ndarray
     equalities: tuple | None
-    factored: list
-    plain_equalities: tuple | None
+    centred: list
+    planes: tuple | None
     weight: float
 
     def reference(self):
-        status, value, _ = solve_with_clarabel(self.factored, self.plain_equalities)
+        status, value, _ = solve_with_clarabel(self.centred, self.planes)
         return status, self.weight * value
 
 
@@ -51,7 +63,7 @@ def generate(seed, most_variables=200, most_constraints=1000):
     kind = KINDS[seed % len(KINDS)]
     size = round(2 * (most_variables / 2) ** random.random())
     count = round(2 * (most_constraints / 2) ** random.random())
-    if seed % 100 >= 95:
+    if seed % 500 >= 495:
         size, count = most_variables, most_constraints
     centre = random.normal(size=size) * random.choice([0.0, 1.0, 3.0])
     curved = random.choice([0.0, 0.5, 1.0], p=[0.2, 0.5, 0.3])
@@ -60,8 +72,7 @@ def generate(seed, most_variables=200, most_constraints=1000):
         """A function with this value and gradient at the centre."""
         if root is None:
             root = _root(random, size, count) if random.random() < curved else np.empty((0, size))
-        linear = gradient - root.T @ (root @ centre)
-        return Factored(root, linear, value - np.sum((root @ centre) ** 2) / 2 - linear @ centre)
+        return Factored(root, gradient, value)
 
     gradients = random.normal(size=(count, size)) / np.sqrt(size)
     values, pull = -random.uniform(0.1, 1, count), 3 * random.normal(size=size) / np.sqrt(size)
@@ -92,15 +103,18 @@ def generate(seed, most_variables=200, most_constraints=1000):
     planes = None
     if size > 2 and random.random() < 0.25:
         matrix = random.normal(size=(random.integers(1, size // 3 + 1), size))
-        planes = matrix, matrix @ centre
+        planes = matrix, np.zeros(len(matrix))
     units, weights = np.ones(size), np.ones(count + 1)
     if kind == "badly scaled":
         units, weights = 10 ** random.uniform(-3, 3, size), 10 ** random.uniform(-5, 5, count + 1)
-    factored = [goal, *functions]
-    given = [each.quadric(units, weight) for each, weight in zip(factored, weights, strict=True)]
+    centred = [goal, *functions]
+    given = [
+        each.about(-centre).quadric(units, weight)
+        for each, weight in zip(centred, weights, strict=True)
+    ]
     start = random.normal(size=size) * random.choice([0.0, 1.0, 100.0]) / units
-    equalities = planes and (planes[0] * units, planes[1])
-    return Generated(kind, given[0], given[1:], start, equalities, factored, planes, weights[0])
+    equalities = planes and (planes[0] * units, planes[0] @ centre)
+    return Generated(kind, given[0], given[1:], start, equalities, centred, planes, weights[0])
 
 
 def _root(random, size, count):
@@ -119,7 +133,7 @@ def factored_form(quadric):
     return Factored((axes * np.sqrt(np.maximum(curvatures, 0))).T, quadric.b, quadric.c)
 
 
-def solve_with_clarabel(factored, equalities=None):
+def solve_with_clarabel(factored, equalities=None, attempts=_ATTEMPTS):
     """The status, optimum and steps, for an objective followed by its constraints."""
     goal, rows, limits, cones = factored[0], [], [], []
     if equalities is not None:
@@ -135,10 +149,47 @@ def solve_with_clarabel(factored, equalities=None):
             rows.append(each.b[None])
             limits.append([-each.c])
             cones.append(clarabel.NonnegativeConeT(1))
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads = False, 1
     hessian = sparse.csc_matrix(np.triu(goal.root.T @ goal.root))
     matrix, limits = sparse.csc_matrix(np.vstack(rows)), np.concatenate(limits, dtype=float)
-    result = clarabel.DefaultSolver(hessian, goal.b, matrix, limits, cones, settings).solve()
-    name = str(result.status).removeprefix("Almost")
-    return _STATUSES.get(name, name), result.obj_val + goal.c, result.iterations
+    for changes in attempts:
+        settings = clarabel.DefaultSettings()
+        for name, value in {"verbose": False, "max_threads": 1, **changes}.items():
+            setattr(settings, name, value)
+        result = clarabel.DefaultSolver(hessian, goal.b, matrix, limits, cones, settings).solve()
+        if str(result.status) in _STATUSES:
+            break
+    status = _STATUSES.get(str(result.status).removeprefix("Almost"), "failed")
+    if status == "unbounded":
+        # Clarabel's ray of descent does not say whether any point is feasible.
+        flat = Factored(goal.root[:0], 0 * goal.b, 0.0)
+        if solve_with_clarabel([flat, *factored[1:]], equalities)[0] == "infeasible":
+            status = "infeasible"
+    return status, result.obj_val + goal.c, result.iterations
+
+
+def faults(problem, solution):
+    """What is wrong with a solution, judged from the problem as it was given."""
+    found = []
+    points = np.array([step.x for step in solution.history])
+    excesses = [_excess(each, points) for each in problem.constraints]
+    worst = np.max([np.zeros(len(points)), *excesses], axis=0)
+    feasible = np.flatnonzero([step.violation == 0 for step in solution.history])
+    if len(feasible):
+        later = solution.history[feasible[0] :]
+        if worst[feasible[0] :].max() > 1e-9:
+            found.append("an iterate left the feasible region")
+        rises = np.diff([step.fun for step in later]) > 1e-12 * abs(later[-1].fun)
+        if later[-1].procedure != "newton" and rises.any():
+            found.append("the objective rose")
+    if solution.status == "optimal" and worst[-1] > 1e-9:
+        found.append("the optimum is not feasible")
+    if solution.multipliers.min(initial=0.0) < 0:
+        found.append("a multiplier is negative")
+    return found
+
+
+def _excess(quadric, points):
+    """The value at each point, relative to the terms that make it up."""
+    curved = 0.0 if quadric.A is None else np.sum(points * (quadric.A @ points.T).T, axis=1) / 2
+    terms = curved + np.abs(points) @ np.abs(quadric.b) + abs(quadric.c) + np.abs(quadric.b).max()
+    return (curved + points @ quadric.b + quadric.c) / terms

@@ -28,7 +28,7 @@ class BlockSpace(Space):
         self._stiffened = CondensedSystem(problem, problem.hessian_blocks)
         self._transposed = problem.equalities.T.tocsr()
         self._radii = problem.radii.reshape(-1, 1)
-        self._offsets = problem.offsets[problem.sites.ravel()]
+        self._offsets = problem.offsets[problem.sites.ravel()].astype(float, copy=False)
         self._offsets *= problem.factor / self._radii[..., None]
         self._constants = (np.einsum("ptd,ptd->pt", self._offsets, self._offsets) - 1) / 2
         self._bases = problem.basis / problem.radii[..., None, None]

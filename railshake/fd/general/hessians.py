@@ -12,18 +12,28 @@ _FLAT = 1e-14  # of the largest curvature
 _BALANCED = 1e-9  # of the terms of a gradient: less counts as zero where nothing curves
 
 
-def damped_inverse(hessian: Vector, damping: float) -> LinearMap:
-    """(hessian + damping I)^-1, with just enough more on the diagonal to be factorised."""
+def damped_inverse(hessian: Vector, damping: float, rows: Vector | None = None) -> LinearMap:
+    """(hessian + damping I + rows' rows)^-1.
+
+    The `rows` (k, n) are taken in by QR, so they may be far stiffer than a sum could bear.
+    """
     if not len(hessian):
         return np.asarray
-    diagonal = np.diag(hessian) + damping
+    factor = _cholesky(hessian, np.diag(hessian) + damping)
+    if rows is not None and len(rows):
+        factor = np.linalg.qr(np.vstack([rows, factor]), mode="r")
+    return lambda forces: linalg.cho_solve((factor, False), forces, check_finite=False)
+
+
+def _cholesky(hessian: Vector, diagonal: Vector) -> Vector:
+    """The upper factor, with this diagonal and just enough more to get through."""
     diagonal = np.maximum(diagonal, 1e-30 * diagonal.max())
     for ridge in _LEAST_RIDGE * 100.0 ** np.arange(7):
         damped = hessian.copy()
         np.fill_diagonal(damped, (1 + ridge) * diagonal)
         factor, failure = linalg.lapack.dpotrf(damped.T, overwrite_a=True)
         if not failure and np.all(np.isfinite(np.diag(factor))):
-            return lambda forces: linalg.cho_solve((factor, False), forces, check_finite=False)
+            return factor
     raise np.linalg.LinAlgError("the Hessian is not positive")
 
 

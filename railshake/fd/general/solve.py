@@ -24,6 +24,8 @@ from railshake.fd.solution import Callback, Method, Residuals, Solution
 from railshake.fd.space import Lagrangian
 
 _RELAXATIONS = (1e3, 1e5)  # times the rounding error of each constraint
+_LOOSE = 30
+_RESTARTS = 8
 
 
 def minimize(
@@ -93,14 +95,20 @@ def _solved(run: Run, space: GeneralSpace, method: Callable[[Run], Ending]) -> S
 
     That is the paper's g < epsilon in answer I.
     """
-    ending = method(run)
-    for relaxation in _RELAXATIONS:
-        if ending.status != "stalled":
+    ending, relaxations = method(run), list(_RELAXATIONS)
+    relaxation = 0.0
+    for _ in range(_RESTARTS):
+        rounding = space.rounding(run.x)
+        # Rounding is larger at a far point, so room that was given there is taken back.
+        loose = ending.status == "optimal" and np.any(run.allowance > _LOOSE * relaxation * rounding)
+        if ending.status == "stalled" and relaxations:
+            relaxation = relaxations.pop(0)
+        elif not loose:
             break
-        run.space = space.relaxed(relaxation * space.rounding(run.x))
-        run.place(space.subspace.nearest(run.x))
-        run.bound = -np.inf
+        run.relax(space.relaxed(relaxation * rounding), relaxation * rounding)
         ending = method(run)
+    else:
+        ending = replace(ending, status="stalled")
     return _solution(run, space, ending)
 
 

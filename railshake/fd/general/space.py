@@ -19,6 +19,7 @@ _NEGLIGIBLE = 1e-4  # of the objective's terms: below it, the gap is measured ag
 _REACH = 1e12  # times the extent: a smooth function is not followed further in one step
 _ENDLESS = 1e9  # times its scale: a smooth objective that has fallen so far is called unbounded
 _SETTLED = 1e-6  # of its value: how little a smooth sum may still fall, to count as a proof
+_DRIFT = 1e-14
 _IN_PLANE = 1e-13  # of a gradient: less than this within the subspace is rounding
 
 
@@ -124,6 +125,17 @@ class GeneralSpace(Space):
         if proven and self.constraints.probes:
             return self.fall(x, multipliers) <= _SETTLED * multipliers.weigh(values)
         return proven
+
+    def moved(self, x: Vector, direction: Vector, length: float) -> Vector:
+        """Also sheds the error in the equalities that a visit to a far point leaves behind."""
+        x = x + length * direction
+        return self.subspace.nearest(x) if self.subspace.error(x) > _DRIFT else x
+
+    def gap(self, x: Vector, values: Vector, multipliers: Lagrangian) -> float:
+        subspace = self.subspace
+        reactions = subspace.reactions(self.balance(x, multipliers)[0])
+        drift = abs(reactions @ (subspace.matrix @ x - subspace.targets))
+        return super().gap(x, values, multipliers) + float(drift)
 
     def is_unbounded(self, start: Vector, x: Vector) -> bool:
         if self.is_quadratic:

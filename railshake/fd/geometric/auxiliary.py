@@ -48,7 +48,7 @@ def _step(run: Run, direction: Direction, violations: Lagrangian) -> bool:
         # k- may be infinite, or far past the point where the violations start to grow again.
         length = min(length, space.line_minimum(run.x, vector, violations))
     length = kept_inside(run, vector, length)
-    x = run.x + length * vector
+    x = space.moved(run.x, vector, length)
     values = space.values(x)
     mended = run.values[violations.keys] - values[violations.keys]
     resolved = np.any(mended > _UNRESOLVED * space.rounding(run.x)[violations.keys])

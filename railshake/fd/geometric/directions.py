@@ -46,12 +46,17 @@ class PaperDirections:
         """The last direction led nowhere, so fewer constraints should count as active."""
         self._epsilon *= _SHRINK
 
+    def active(self) -> tuple[Indices, Vector]:
+        """The set M^III, and every constraint's value (m,) relative to its scale."""
+        run = self._run
+        closeness = run.values / run.space.scales(run.x)
+        near = np.flatnonzero((closeness > -self._epsilon) & (run.values <= 0))
+        return run.space.shortlist(near, closeness[near]), closeness
+
     def propose(self, gradient: Vector, goal: Lagrangian) -> Direction:
         """A direction that lowers `goal`, whose `gradient` is given."""
         run, space = self._run, self._run.space
-        closeness = run.values / space.scales(run.x)
-        near = np.flatnonzero((closeness > -self._epsilon) & (run.values <= 0))
-        active = space.shortlist(near, closeness[near])
+        active, closeness = self.active()
         coordinates, lift = space.frame(gradient, space.gradients(run.x, active))
         lengths = np.linalg.norm(coordinates, axis=1)
         if lengths[0] == 0:

@@ -10,6 +10,7 @@ from railshake.fd.space import Lagrangian
 
 _SMALL_PROBLEM = 20, 100  # variables and constraints
 _LARGE_PROBLEM_STEPS = 5  # that the paper's rules take on any larger problem
+_MANY_BOUNDARIES = 100
 _WINDOW = 20  # steps in which they must halve the gap or the violation on a small one
 
 
@@ -29,7 +30,7 @@ class Finder:
         """The next direction to try, or None when the finder has nothing left."""
         run = self._run
         may_hand_over = run.settings.directions == "auto"
-        if may_hand_over and isinstance(self._rule, PaperDirections) and self._is_slow():
+        if may_hand_over and isinstance(self._rule, PaperDirections) and self._is_slow(self._rule):
             known = self._multipliers if run.feasible else Lagrangian(0.0)
             self._rule = ProjectedDirections(run, known)
         if self._rule.exhausted:
@@ -45,11 +46,11 @@ class Finder:
         """The last direction gave no step."""
         self._rule.failed()
 
-    def _is_slow(self) -> bool:
+    def _is_slow(self, rule: PaperDirections) -> bool:
         run = self._run
         taken = run.steps - self._first_step
         self._remaining[taken:] = [run.gap if run.feasible else run.violation]
-        if self._rule.exhausted:
+        if rule.exhausted or len(rule.active()[0]) > _MANY_BOUNDARIES:
             return True
         if run.x.size > _SMALL_PROBLEM[0] or run.values.size > _SMALL_PROBLEM[1]:
             return taken >= _LARGE_PROBLEM_STEPS

@@ -7,7 +7,8 @@ from railshake.fd.arrays import Indices, Mask, Vector
 
 _RIDGE = 1e-14  # on a unit diagonal: lets dependent normals be factorised
 _ROUNDING = 1e-14
-_LEAST_BATCH = 10
+_NO_GAIN = 1e-12  # of the gain so far: what is left then waits for the next refinement
+_LEAST_BATCH = 8
 
 
 class NonnegativeSolver:
@@ -29,23 +30,39 @@ class NonnegativeSolver:
         excess = excess * self._scales
         floor = -weights / np.where(self._scales > 0, self._scales, np.inf)
         change, free = np.zeros_like(excess), floor < 0
-        for _ in range(20 + 2 * len(excess)):
-            before = change
-            change = self._descend(excess, floor, change, free)
+        left, batch, gained = excess, _LEAST_BATCH + len(excess), 0.0
+        for turn in range(20 + 2 * len(excess)):
+            moving = np.flatnonzero(free)
+            before, was_left = change[moving], left[moving]
+            change[moving] = self._descend(moving, was_left, before, floor[moving])
             free = change > floor
-            left = excess - self._times(change)
+            left = excess - self._gram @ change - self._ridge * change
             noise = _ROUNDING * (np.abs(excess) + np.abs(change).sum())
             joining = np.flatnonzero(~free & (left > noise))
-            if not len(joining) or (change.any() and np.array_equal(before, change)):
+            gain = float((change[moving] - before) @ (was_left + left[moving])) / 2
+            gained += gain
+            if not len(joining) or (turn and gain <= _NO_GAIN * gained):
                 break
-            batch = max(_LEAST_BATCH, int(free.sum()) // 4)
+            # Where newcomers only push others out, a large batch is wasted.
+            batch = batch // 2 if len(moving) - free.sum() > batch / 2 else 2 * batch
+            batch = min(max(batch, _LEAST_BATCH), 4 * _LEAST_BATCH + int(free.sum()) // 4)
             free[joining[np.argsort(-left[joining])[:batch]]] = True
         return np.where(change > floor, change * self._scales, -weights)
 
-    def _descend(self, excess: Vector, floor: Vector, change: Vector, free: Mask) -> Vector:
-        """Minimise over the `free` entries, fixing those that reach their floor."""
+    def _descend(self, moving: Indices, left: Vector, start: Vector, floor: Vector) -> Vector:
+        """Minimise over the entries `moving`, fixing those that reach their floor."""
+        gram = self._gram.take(moving, axis=0).take(moving, axis=1)
+        change, free = start, np.ones(len(moving), dtype=bool)
+
+        def cost(trial: Vector) -> float:
+            move = trial - start
+            return float(move @ ((gram @ move + self._ridge * move) / 2 - left))
+
+        clipping = True
         while free.any():
-            move = self._solve(np.flatnonzero(free), excess - self._times(change))
+            move = np.zeros_like(change)
+            excess = left - gram @ (change - start) - self._ridge * (change - start)
+            move[free] = lapack.dpotrs(self._factorise(gram, free, moving), excess[free])[0]
             blocked = free & (change + move <= floor)
             if not blocked.any():
                 return change + move
@@ -53,26 +70,24 @@ class NonnegativeSolver:
             stopped = np.flatnonzero(blocked)[room <= room.min()]
             trial = np.maximum(change + room.min() * move, floor)
             trial[stopped] = floor[stopped]
-            if room.min() > 0:
-                clipped = [np.maximum(change + share * move, floor) for share in (1.0, 0.3)]
-                trial = min([trial, *clipped], key=lambda u: u @ (self._times(u) / 2 - excess))
+            if clipping and room.min() > 0:
+                # Going further and clipping fixes many entries for one factorisation.
+                shares = 1.0, 0.3, 0.1
+                clipped = min((np.maximum(change + share * move, floor) for share in shares), key=cost)
+                clipping = cost(clipped) < cost(trial)
+                trial = clipped if clipping else trial
             change, free = trial, free & ~(blocked & (trial <= floor))
         return change
 
-    def _times(self, change: Vector) -> Vector:
-        return self._gram @ change + self._ridge * change
-
-    def _solve(self, free: Indices, excess: Vector) -> Vector:
-        while not np.array_equal(free, self._factored):
-            matrix = self._gram[free][:, free]
-            matrix[np.diag_indices(len(free))] += self._ridge
-            factor, failure = lapack.dpotrf(matrix.T, overwrite_a=True, clean=False)
+    def _factorise(self, gram: Vector, free: Mask, moving: Indices) -> Vector:
+        while not np.array_equal(moving[free], self._factored):
+            matrix = gram.compress(free, axis=0).compress(free, axis=1)
+            matrix.flat[:: len(matrix) + 1] += self._ridge
+            factor, failure = lapack.dpotrf(matrix.T, lower=False, overwrite_a=True, clean=False)
             if not failure:
-                self._factor, self._factored = factor, free
+                self._factor, self._factored = factor, moving[free]
             elif self._ridge < 1:
                 self._ridge *= 10
             else:
                 raise np.linalg.LinAlgError("the Gram matrix is not positive")
-        move = np.zeros_like(excess)
-        move[free] = lapack.dpotrs(self._factor, excess[free])[0]
-        return move
+        return self._factor

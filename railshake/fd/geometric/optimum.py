@@ -49,7 +49,7 @@ def _step(run: Run, direction: Direction) -> bool:
     if direction.vector is None:
         return False
     length = direction.length or optimum_step(run, direction.vector)
-    x = run.x + length * direction.vector
+    x = run.space.moved(run.x, direction.vector, length)
     if not run.space.objective(x) < run.fun - _LEAST_FALL * abs(run.fun):
         return False
     run.step(x, "optimum", direction.case, length, direction.active)

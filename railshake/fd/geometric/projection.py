@@ -53,19 +53,19 @@ class ProjectedDirections:
         self._damping = self._damping or self._first_damping(gradient, goal)
         if not goal.objective:
             gradient = np.zeros_like(gradient)
-            self._rescale(violations, goal)
+            self._rescale(violations)
         for _ in range(_REFITS):
             metric = run.space.metric(run.x, self._curvature, self._damping)
             tangents = Tangents(run.space, run.x, metric, gradient, violations)
             plain = self._gather(tangents)
             self._multipliers = Lagrangian(goal.objective).plus(tangents.keys, plain.weights)
-            if self._multipliers.weigh(self._bends(plain)) <= _MISFIT * _gain(plain, gradient):
+            if self._multipliers.weigh(self._bends(plain)) <= _MISFIT * tangents.gain(plain):
                 break
             # The boundaries that the direction leans on bend more than the metric allowed for.
             fitted = self._multipliers.times(0.5)
             self._curvature = self._curvature.times(0.5).plus(fitted.keys, fitted.weights)
-        vector, length = self._tilt(tangents, plain, gradient)
-        self._adapt(plain, _gain(plain, gradient), length)
+        vector, length = self._tilt(tangents, plain)
+        self._adapt(plain, tangents.gain(plain), length)
         found = vector if length > 0 else None
         return Direction(found, "projection", self._multipliers.keys, self._multipliers, length)
 
@@ -78,7 +78,7 @@ class ProjectedDirections:
         self._curvature = goal.times(1 / goal.weigh(self._run.values))
         return _FIRST_DAMPING / distance**2
 
-    def _rescale(self, violations: Vector, goal: Lagrangian) -> None:
+    def _rescale(self, violations: Vector) -> None:
         """The relief is a share of the violations, so the metric must grow as they shrink."""
         total = self._curvature.weigh(violations)
         if total > 0:
@@ -119,42 +119,37 @@ class ProjectedDirections:
                 return np.maximum(ends - values - share * slopes - space.rounding(x), 0) / share**2
         return np.zeros_like(values)
 
-    def _tilt(self, tangents: Tangents, plain: Aim, gradient: Vector) -> tuple[Vector, float]:
+    def _tilt(self, tangents: Tangents, plain: Aim) -> tuple[Vector, float]:
         """The best of a few tilted directions, and the step along it.
 
         Allowing for only a share of the bends keeps the direction usable, for a step that long.
         """
         run = self._run
         room = -np.minimum(run.values, 0) - run.space.rounding(run.x)
-        gain = _gain(plain, gradient)
+        gain = tangents.gain(plain)
         aim, share, bends = plain, 1.0, np.zeros_like(room)
         best, best_length, most = plain.vector, 0.0, 0.0
         for _ in range(_TILTINGS if gain > 0 else 0):
             bends = np.maximum(bends, _SPARE_BEND * self._bends(aim))
             loss = self._multipliers.weigh(bends)
             share = min(share, _SPENT_GAIN * gain / loss) if loss > 0 else share
-            aim, share = self._tilted(tangents, aim, gradient, (room, bends, share), gain)
-            length = self._step(aim.vector) if _gain(aim, gradient) > 0 else 0.0
-            if length * _gain(aim, gradient) > most:
-                best, best_length, most = aim.vector, length, length * _gain(aim, gradient)
+            for _ in range(_GATHERINGS):
+                left = (room - share * bends)[tangents.keys]
+                tilted = tangents.project(aim, left, _KEPT_GAIN * gain)
+                if tangents.gain(tilted) < _KEPT_GAIN * gain:
+                    share /= 3
+                    if share < _LEAST_TILT or not bends.any():
+                        return best, best_length
+                    continue
+                aim = tilted
+                if not self._take_in(tangents, aim, room - share * bends / _SPARE_BEND):
+                    break
+            length = self._step(aim.vector)
+            if length * tangents.gain(aim) > most:
+                best, best_length, most = aim.vector, length, length * tangents.gain(aim)
             if length >= share / 2:
                 break
         return best, best_length
-
-    def _tilted(self, tangents, start, gradient, what, gain):
-        room, bends, share = what
-        for _ in range(_GATHERINGS):
-            left = room - share * bends
-            aim = tangents.project(start, left[tangents.keys])
-            if _gain(aim, gradient) < _KEPT_GAIN * gain:
-                if share < _LEAST_TILT:
-                    break
-                share /= 3
-            elif self._take_in(tangents, aim, left + share * bends / 6):
-                start = aim
-            else:
-                break
-        return aim, share
 
     def _step(self, vector: Vector) -> float:
         run = self._run
@@ -175,8 +170,3 @@ class ProjectedDirections:
             self._damping = max(3 * self._damping, min(0.1 * gain / squared, 100 * self._damping))
         elif self._damping * squared > 0.01 * gain:
             self._damping /= 10 if length > 0.8 else 1.5
-
-
-def _gain(aim: Aim, gradient: Vector) -> float:
-    """What the whole direction gains, to first order."""
-    return aim.relief - float(gradient @ aim.vector)

@@ -22,12 +22,13 @@ def summed_normals(run: Run) -> tuple[Vector, Lagrangian]:
 def standard_procedure(run: Run) -> Ending | None:
     """Seek a feasible point. There is an ending only if answer II comes with a proof."""
     best, least = run.x, np.inf
+    scales = run.space.scales(run.x) + np.abs(run.values)
     for count in range(run.settings.standard_steps + 1):
         if run.feasible:
             run.answer("standard", "I", "feasible")
             return None
         gradient, violations = summed_normals(run)
-        distance = float(np.max(run.values / run.space.scales(run.x)))
+        distance = float(np.max(run.values / scales))
         if distance < least:
             best, least = run.x, distance
         if count == run.settings.standard_steps or run.spent:
@@ -56,7 +57,7 @@ def _step(run: Run, gradient: Vector, violations: Lagrangian) -> str | None:
     if entry is None:
         return "no k+"
     length = mid_step(entry, leave)
-    x = run.x + length * direction
+    x = run.space.moved(run.x, direction, length)
     if not np.all(np.isfinite(run.space.values(x))):
         return "no k+"  # none within the domain of a smooth function
     run.step(x, "standard", "k+ < k-" if entry < leave else "k+ >= k-", length, violations.keys)

@@ -45,6 +45,6 @@ def kept_inside(run: Run, direction: Vector, length: float) -> float:
     satisfied = run.values <= 0
     for retreat in _RETREATS:
         shorter = (1 - retreat) * length
-        if np.all(run.space.values(run.x + shorter * direction)[satisfied] <= 0):
+        if np.all(run.space.values(run.space.moved(run.x, direction, shorter))[satisfied] <= 0):
             return shorter
     return 0.0

@@ -43,6 +43,7 @@ class Tangents:
         self, space: Space, x: Vector, metric: LinearMap, gradient: Vector, violations: Vector
     ) -> None:
         self._space, self._x, self._metric, self._violations = space, x, metric, violations
+        self._gradient = gradient
         self.keys: Indices = np.empty(0, dtype=np.int64)
         self._rows = space.gradients(x, self.keys)
         self._gram = np.empty((0, 0))
@@ -59,25 +60,27 @@ class Tangents:
         self._gram = np.block([[self._gram, columns[:old]], [columns[:old].T, corner]])
         self._solver = NonnegativeSolver(self._gram)
 
-    def slopes(self, vector: Vector) -> Vector:
-        """(k,) grad g . vector."""
-        return self._rows @ vector
-
     def shifted(self, aim: Aim, change: Vector) -> Aim:
         """The aim after a `change` (k,) of its multipliers."""
         return Aim(
             aim.vector - self._metric(self._rows.T @ change),
             aim.relief - _MOST_RELIEF * float(self._violations[self.keys] @ change),
-            np.maximum(self.padded(aim.weights) + change, 0),
+            np.maximum(self._padded(aim.weights) + change, 0),
         )
 
-    def project(self, aim: Aim, room: Vector) -> Aim:
-        """The answer for `room` (k,), starting from an earlier one."""
+    def gain(self, aim: Aim) -> float:
+        """What the whole direction gains, to first order."""
+        return aim.relief - float(self._gradient @ aim.vector)
+
+    def project(self, aim: Aim, room: Vector, wanted: float = -np.inf) -> Aim:
+        """The answer for `room` (k,), from an earlier one; rough if it gains less than `wanted`."""
         for _ in range(_REFINEMENTS):
-            excess = self.slopes(aim.vector) + aim.relief * self._violations[self.keys] - room
-            aim = self.shifted(aim, self._solver.change(excess, self.padded(aim.weights)))
+            excess = self._rows @ aim.vector + aim.relief * self._violations[self.keys] - room
+            aim = self.shifted(aim, self._solver.change(excess, self._padded(aim.weights)))
+            if self.gain(aim) < wanted:
+                break
         return aim
 
-    def padded(self, numbers: Vector) -> Vector:
+    def _padded(self, numbers: Vector) -> Vector:
         """With a zero for each constraint added since."""
         return np.concatenate([numbers, np.zeros(len(self.keys) - len(numbers))])

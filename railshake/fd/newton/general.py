@@ -10,7 +10,7 @@ from railshake.fd.general.quadrics import Quadrics, stacked
 from railshake.fd.general.space import GeneralSpace
 from railshake.fd.general.subspace import Subspace
 from railshake.fd.newton.iteration import newton_iterates
-from railshake.fd.newton.quadrics import QuadricProgram
+from railshake.fd.newton.quadrics import LevelProgram, QuadricProgram
 from railshake.fd.run import Ending, Run
 from railshake.fd.space import Lagrangian, Rows
 
@@ -57,7 +57,7 @@ def _interior_point(run: Run, space: GeneralSpace) -> Vector | Ending:
     start = np.append(run.x, worst + max(worst, 1e-3))
     matrix = np.pad(subspace.matrix, ((0, 0), (0, 1)))
     wider = Subspace(matrix, subspace.targets, np.append(subspace.sizes, 1.0))
-    program = QuadricProgram(*_with_level(space.constraints.quadrics, scales), wider, start)
+    program = LevelProgram(*_with_level(space.constraints.quadrics, scales), wider, start)
     proof = Lagrangian(0.0)
     for point, length, weights, gap in _iterates(program, start, float(start[-1])):
         x = point[:-1]

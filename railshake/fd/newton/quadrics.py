@@ -1,6 +1,7 @@
 """General convex quadrics as a cone program for the newton rule."""
 
 import numpy as np
+from scipy import sparse
 
 from railshake.fd.arrays import Vector
 from railshake.fd.general.hessians import damped_inverse
@@ -9,7 +10,7 @@ from railshake.fd.general.subspace import Subspace
 from railshake.fd.newton.cones import Cones, Scaling
 from railshake.fd.newton.iteration import ConeProgram, NewtonSolve
 
-_DAMPING = 1e-6  # times the barrier, per squared extent: holds directions that nothing else does
+_STIFF = 1e10  # times the problem's own stiffness: past this, a row must not be summed in
 
 
 class QuadricProgram(ConeProgram):
@@ -18,6 +19,8 @@ class QuadricProgram(ConeProgram):
     That is a cone with head (u + s) / sqrt 2 and tail (F d, (u - s) / sqrt 2). The centre follows
     the iterate, which changes nothing in exact arithmetic and keeps the slack on the cone's axis.
     """
+
+    damping = 1e-6  # times the barrier, per squared extent: holds directions that nothing else does
 
     def __init__(
         self, objective: Quadrics, constraints: Quadrics, subspace: Subspace, x: Vector
@@ -52,21 +55,24 @@ class QuadricProgram(ConeProgram):
         return np.empty(0)  # every direction lies in the subspace
 
     def factorise(self, scaling: Scaling, barrier: float) -> NewtonSolve:
+        """Each cone adds its weight times A, and the square of one row."""
         constraints, subspace, axis = self._constraints, self._subspace, scaling.axis
         along = self._gradients * self.multipliers(axis)[:, None]
-        pulls = (constraints.pulled(axis.tail[: self._rows]) - along) * np.sqrt(
-            2 * scaling.weight[:, None]
-        )
-        matrix = self._hessian + constraints.hessian(scaling.weight) + dense(pulls.T @ pulls)
-        extent = 1 + float(np.linalg.norm(self._centre / subspace.sizes))
+        rows = constraints.pulled(axis.tail[: self._rows]) - along
+        rows = rows * np.sqrt(2 * scaling.weight[:, None])
+        rows = sparse.csr_array(rows) if sparse.issparse(rows) else rows
         descent = np.linalg.norm(subspace.reduce(self.gradient(self._centre, np.empty(0))))
-        damping = _DAMPING * (barrier or descent * extent or 1.0) / extent**2
-        inverse = damped_inverse(subspace.reduce_both(matrix), float(damping))
+        natural = float(barrier or descent * self._extent or 1.0) / self._extent**2
+        stiff = rows**2 @ subspace.sizes**2 > _STIFF * (natural + descent / self._extent)
+        matrix = self._hessian + constraints.hessian(scaling.weight)
+        matrix += dense(rows[~stiff].T @ rows[~stiff])
+        inverse = damped_inverse(
+            subspace.reduce_both(matrix), self.damping * natural, subspace.reduce(dense(rows[stiff]))
+        )
         return lambda forces, defect: (subspace.expand(inverse(subspace.reduce(forces))), defect)
 
     def tolerates(self, error: Vector, gap: float) -> bool:
-        extent = 1 + float(np.linalg.norm(self._centre / self._subspace.sizes))
-        return bool(np.linalg.norm(self._subspace.reduce(error)) * extent < 1e-4 * gap)
+        return bool(np.linalg.norm(self._subspace.reduce(error)) * self._extent < 1e-4 * gap)
 
     def shorten(self, x: Vector, direction: Vector, step: float) -> float:
         for _ in range(10):
@@ -89,4 +95,14 @@ class QuadricProgram(ConeProgram):
 
     def _centre_on(self, x: Vector) -> None:
         self._centre, self._gradients = x, self._constraints.gradients(x)
+        self._extent = 1 + float(np.linalg.norm(x / self._subspace.sizes))
         self._depths = np.sqrt(-self._constraints.values(x))
+
+
+class LevelProgram(QuadricProgram):
+    """The search for a feasible point, in which the barrier alone would drive x far away."""
+
+    damping = 0.1
+
+    def tolerates(self, error: Vector, gap: float) -> bool:
+        return True  # refinement would undo the damping
