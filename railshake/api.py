@@ -5,16 +5,22 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from railshake.analysis.body import analyse_body
+from railshake.analysis.body_model import BodyModel, discretise_body
 from railshake.analysis.rail import analyse_rail
 from railshake.analysis.rail_model import RailModel, discretise_rail
 from railshake.case import Case
+from railshake.case.body import BodyCase
 from railshake.case.reading import opened_case
+from railshake.output.body import BodyResult
 from railshake.output.rail import RailResult
 from railshake.output.result import Result
 from railshake.stopwatch import Progress, Stopwatch
 
 
-def analyse(case: Case | str | Path, progress: Progress | None = None) -> Result[Any, Any]:
+def analyse(
+    case: Case | BodyCase | str | Path, progress: Progress | None = None
+) -> Result[Any, Any]:
     """Solve a case, or a case file. `progress` is called with the name of each stage as it starts.
 
     Raises `InputError` for a case that cannot be analysed, and `SolverError` if no answer passes
@@ -25,13 +31,17 @@ def analyse(case: Case | str | Path, progress: Progress | None = None) -> Result
             return analyse(opened, progress)
     # The work is many small matrices, which threads only slow down.
     with threadpool_limits(1):
+        if isinstance(case, BodyCase):
+            return BodyResult(**vars(analyse_body(case, Stopwatch(progress))))
         return RailResult(**vars(analyse_rail(case, Stopwatch(progress))))
 
 
-def discretise(case: Case | str | Path) -> RailModel:
+def discretise(case: Case | BodyCase | str | Path) -> RailModel | BodyModel:
     """Stop before the solver: the mesh, the hybrid elements and the convex problem of a case."""
     if isinstance(case, str | Path):
         with opened_case(Path(case)) as opened:
             return discretise(opened)
     with threadpool_limits(1):
+        if isinstance(case, BodyCase):
+            return discretise_body(case, Stopwatch())
         return discretise_rail(case, Stopwatch())

@@ -19,20 +19,27 @@ _HOW_TO_ADD = {
     "load": "the wheel load in N, such as load = 100000",
     "longitudinal": "the half-axis along the rail, in mm",
     "lateral": "the half-axis across the rail, in mm",
+    "model": 'model = "plane_stress", "plane_strain", "axisymmetric" or "solid"',
+    "loads": "a [[loads]] table, or in a state, loads = { name = 1 }",
+    "on": 'on = "group", or a place such as on = { x = 0 }',
+    "start": "the point [x, y, z] at which the wheel starts",
+    "end": "the point [x, y, z] at which the wheel stops",
 }
 
+_Tables = dict[str, type[BaseModel]]
 
-def explain(error: ValidationError) -> InputError:
+
+def explain(error: ValidationError, case: type[BaseModel] = Case) -> InputError:
     """The first fault. An unknown key goes first, since it usually explains a missing one."""
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-    return InputError(_cause(fault), fault["loc"])
+    return InputError(_cause(fault, dict(_tables(case, ()))), fault["loc"])
 
 
-def _cause(fault: ErrorDetails) -> str:
+def _cause(fault: ErrorDetails, tables: _Tables) -> str:
     key, given = fault["loc"], fault["input"]
     match fault["type"]:
         case "extra_forbidden":
-            return f"unknown key. {_nearest_key(key)}"
+            return f"unknown key. {_nearest_key(key, tables)}"
         case "missing":
             return f"is missing. Add {_HOW_TO_ADD.get(str(key[-1]), 'it')}."
         case "value_error":
@@ -41,20 +48,22 @@ def _cause(fault: ErrorDetails) -> str:
             choices = fault["ctx"]["expected"].split("'")[1::2]
             return f"{given!r} is not allowed. {suggest(str(given), choices)}"
         case "model_type":
-            keys = ", ".join(_TABLES[_table_name(key)].model_fields)
+            keys = ", ".join(tables[_table_name(key)].model_fields)
             return f"must be a table, not {given!r}. Its keys are {keys}."
         case "is_instance_of" | "sequence_str":
             return f"must be a list of tables. Head each one [[{key[-1]}]], with double brackets."
+        case "bool_type":
+            return f"must be true or false, not {given!r}. Write it without quotes."
         case "string_type":
             return f"must be text, not {given!r}. Put it in quotes."
     return f"{fault['msg']}. Correct the value."
 
 
-def _nearest_key(key: Key) -> str:
+def _nearest_key(key: Key, tables: _Tables) -> str:
     name = str(key[-1])
-    own_keys = _TABLES[_table_name(key[:-1])].model_fields
+    own_keys = tables[_table_name(key[:-1])].model_fields
     if not difflib.get_close_matches(plain(name), map(plain, own_keys), cutoff=0.8):
-        homes = [table for table, model in _TABLES.items() if name in model.model_fields]
+        homes = [table for table, model in tables.items() if name in model.model_fields]
         if homes:
             place = f"under {homes[0]}" if homes[0] else "at the top of the file, before any table"
             return f"It belongs {place}; move it there."
@@ -71,6 +80,3 @@ def _tables(model: type[BaseModel], key: Key) -> Iterator[tuple[str, type[BaseMo
         for kind in (field.annotation, *typing.get_args(field.annotation)):
             if isinstance(kind, type) and issubclass(kind, BaseModel):
                 yield from _tables(kind, (*key, name))
-
-
-_TABLES = dict(_tables(Case, ()))

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from railshake.case.body import BodyCase
 from railshake.case.messages import explain
 from railshake.case.model import Case
 from railshake.case.text import read_text
@@ -17,22 +18,28 @@ from railshake.errors import InputError, Key
 MAX_CASE_BYTES = 2_000_000
 
 
-def load_case(path: str | Path) -> Case:
+def load_case(path: str | Path) -> Case | BodyCase:
     """Read and check a case file. Raises `InputError` naming the file, line, cause and cure."""
     with opened_case(Path(path)) as case:
         return case
 
 
 @contextmanager
-def opened_case(path: Path) -> Iterator[Case]:
+def opened_case(path: Path) -> Iterator[Case | BodyCase]:
     """Give the case in a file, and add the file and line to any `InputError` about its keys."""
     text = read_text(path, MAX_CASE_BYTES)
     tables = _parse(path, text)
+    kind = BodyCase if "body" in tables else Case
     try:
+        for table in ("rail", "wheels"):
+            if kind is BodyCase and table in tables:
+                raise InputError("belongs to a rail case. Remove it, or remove [body].", (table,))
+        if "loads" in tables and not {"body", "rail"} & set(tables):
+            raise InputError("is missing. Add a [body] table with a mesh and a model.", ("body",))
         try:
-            case = Case.model_validate(tables, context={"folder": path.parent})
+            case = kind.model_validate(tables, context={"folder": path.parent})
         except ValidationError as error:
-            raise explain(error) from None
+            raise explain(error, kind) from None
         yield case
     except InputError as error:
         if not error.key:

@@ -6,14 +6,20 @@ from typing import Any
 from zipfile import BadZipFile
 
 from railshake.case import Case
+from railshake.case.body import BodyCase
 from railshake.errors import InputError
+from railshake.output.body import BodyResult
 from railshake.output.rail import RailResult
 from railshake.output.result import Result
 from railshake.output.store import read_arrays, read_summary
+from railshake.result.body import BodySummary
 from railshake.result.rail import RailSummary
 
 # For each kind in summary.json: the classes of the result, its case and its summary.
-_KINDS: dict[str, tuple[Any, Any, Any]] = {"rail": (RailResult, Case, RailSummary)}
+_KINDS: dict[str, tuple[Any, Any, Any]] = {
+    "rail": (RailResult, Case, RailSummary),
+    "body": (BodyResult, BodyCase, BodySummary),
+}
 
 
 def load_result(folder: str | Path) -> Result[Any, Any]:

@@ -1,0 +1,1 @@
+"""General bodies: from a mesh with supports and loads to elastic stress and the convex problem."""

@@ -1,0 +1,61 @@
+"""The result of the analysis of a general body."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from railshake.case.body import BodyCase
+from railshake.output.result import Result
+from railshake.output.tables import csv_text
+from railshake.plots.body import body_charts
+from railshake.plots.chart import Chart
+from railshake.report import body_wording
+from railshake.report.page import render_page
+from railshake.result.body import BodyFindings, BodySummary
+from railshake.stress import COMPONENTS
+
+_LIMITS = ("first_yield", "shakedown", "collapse")
+
+
+class BodyResult(BodyFindings, Result[BodyCase, BodySummary]):
+    """The limits, residual stress and failure mechanism of a body."""
+
+    def __str__(self) -> str:
+        return body_wording.plain_summary(self.case, self.summary)
+
+    def _charts(self) -> list[Chart]:
+        return body_charts(self)
+
+    def _report(self, charts: list[Chart], images: Mapping[str, bytes]) -> str:
+        case, summary = self.case, self.summary
+        return render_page(
+            "body.html",
+            charts,
+            images,
+            case=case,
+            summary=summary,
+            heading=summary.title or "Shakedown of a body",
+            verdict=body_wording.verdict_sentence(summary),
+            key_figures=body_wording.key_figures(case, summary),
+            caveat=body_wording.field_caveat(summary),
+            inputs=body_wording.inputs(case, summary),
+        )
+
+    def _tables(self) -> dict[str, str]:
+        header = ["along", *(f"{axis}_mm" for axis in self.lines)]
+        rows = []
+        for axis, (name, (places, stress)) in enumerate(self.lines.items()):
+            points = np.tile(self.focus, (len(places), 1))
+            points[:, axis] = places
+            # Each stretch of a line starts where the one before it ended.
+            fresh = ~np.isnan(places) & ~np.isclose(places, np.roll(places, 1), rtol=1e-9)
+            rows += [[name, *row] for row in np.hstack([points, stress])[fresh]]
+        tables = {"profiles.csv": csv_text([*header, *(f"r_{c}_MPa" for c in COMPONENTS)], rows)}
+        if diagram := self.summary.diagram:
+            header = [f"{limit}_{which}" for limit in _LIMITS for which in ("first", "second")]
+            rows = [
+                [*(x for limit in _LIMITS for x in getattr(ray, limit) or ("", "")), ray.mechanism]
+                for ray in diagram.rays
+            ]
+            tables["diagram.csv"] = csv_text([*header, "mechanism"], rows)
+        return tables
