@@ -11,6 +11,7 @@ from railshake.fd.space import Lagrangian, Space
 
 _KEPT_NUMBERS = 5_000_000  # beyond this many, the history keeps no more points or active sets
 _ROUNDING_ALLOWANCE = 100  # times the tolerance: the gap that counts once rounding ends progress
+_RESOLUTION = 1e-16  # no smaller gap can be told from zero
 _NO_KEYS = np.empty(0, dtype=np.int64)
 
 
@@ -61,7 +62,7 @@ class Run:
     def relative_gap(self) -> float:
         if not self.feasible:
             return np.inf
-        return self.gap and self.gap / max(self.space.objective_scale(self.x), 1e-300)
+        return max(self.gap / max(self.space.objective_scale(self.x), 1e-200), _RESOLUTION)
 
     def place(self, x: Vector) -> None:
         """Stand at x without taking a step."""
@@ -108,7 +109,7 @@ class Run:
             fun, detail = -np.inf, "the objective has no lower bound on the feasible region"
         elif not self.feasible:
             fun, detail = np.nan, "no feasible point was found"
-        message = f"{status} after {self.steps} steps, {detail}"
+        message = f"{status} after {self.steps} step{'s' * (self.steps != 1)}, {detail}"
         history = tuple(self.history)
         return Solution(status, message, self.x, fun, multipliers, reactions, residuals, history)
 

@@ -151,7 +151,9 @@ def test_the_callback_sees_the_history_and_can_stop_the_solve(method):
         if len(seen) == 3:
             raise StopIteration
 
-    solution = minimize(problem.objective, problem.constraints, problem.start, method, callback=watch)
+    solution = minimize(
+        problem.objective, problem.constraints, problem.start, method, callback=watch
+    )
     assert seen == [step.fun for step in solution.history]
     assert (solution.status, solution.steps) == ("out_of_steps", 2)
 

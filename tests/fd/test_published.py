@@ -36,9 +36,13 @@ def test_hock_schittkowski(number, distance, method):
 @pytest.mark.parametrize("number", [12, 35, 43, 65])
 def test_each_direction_finder_alone(number, directions):
     problem = PROBLEMS[number]
-    solution = minimize(problem.objective, problem.constraints, problem.start, directions=directions)
+    solution = minimize(
+        problem.objective, problem.constraints, problem.start, directions=directions
+    )
     assert solution.fun == approx(problem.optimum, rel=1e-6)
-    assert any(step.case == "projection" for step in solution.history) == (directions == "projection")
+    assert any(step.case == "projection" for step in solution.history) == (
+        directions == "projection"
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -47,7 +51,11 @@ def test_random_problems_agree_with_clarabel(seed):
     status, optimum = problem.reference()
     for method in ("geometric", "newton"):
         solution = minimize(
-            problem.objective, problem.constraints, problem.start, method, equalities=problem.equalities
+            problem.objective,
+            problem.constraints,
+            problem.start,
+            method,
+            equalities=problem.equalities,
         )
         assert solution.status == status
         assert status != "optimal" or solution.fun == approx(optimum, rel=1e-5)

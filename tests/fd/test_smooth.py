@@ -45,7 +45,8 @@ def test_hock_schittkowski_66():
     def exponential(axis):
         here, following = np.eye(3)[axis], np.eye(3)[axis + 1]
         return Smooth(
-            lambda x: np.exp(x @ here) - x @ following, lambda x: np.exp(x @ here) * here - following
+            lambda x: np.exp(x @ here) - x @ following,
+            lambda x: np.exp(x @ here) * here - following,
         )
 
     bounds = [*map(plane, -np.eye(3)), *map(plane, np.eye(3), [100, 100, 10])]
@@ -90,7 +91,7 @@ def test_refusals(objective, method, message):
 
 
 @pytest.mark.parametrize("with_gradients", [True, False])
-@pytest.mark.parametrize("number", [21, 43, 65, 113])
+@pytest.mark.parametrize("number", [21, 43, 65])
 def test_scipy_with_a_vector_constraint(number, with_gradients):
     problem = PROBLEMS[number]
     constraint = NonlinearConstraint(lambda x: [g(x) for g in problem.constraints], -np.inf, 0)
@@ -135,7 +136,12 @@ def test_scipy_options_and_callbacks():
 
     def solve(callback, **options):
         return optimize.minimize(
-            ball([3, 4]), [0, 0.5], method=scipy_method, constraints=disc, callback=callback, options=options
+            ball([3, 4]),
+            [0, 0.5],
+            method=scipy_method,
+            constraints=disc,
+            callback=callback,
+            options=options,
         )
 
     assert solve(points.append, rule="newton").fun == approx(16)

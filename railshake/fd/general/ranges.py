@@ -1,6 +1,7 @@
 """Turns scipy's constraints, low <= c(x) <= high, into functions that must not be positive."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -30,8 +31,10 @@ class Range:
         if not isinstance(constraint, NonlinearConstraint):
             raise TypeError(f"{name} must be a LinearConstraint, NonlinearConstraint or dict")
         self._function, self._jacobian = constraint.fun, constraint.jac
-        self._values = _remembered(lambda x: np.atleast_1d(self._function(x)).astype(float))
-        self._gradients = _remembered(self._differentiate)
+        self._values = _remembered(
+            lambda x: np.atleast_1d(self._function(x)).astype(float), len(start)
+        )
+        self._gradients = _remembered(self._differentiate, len(start))
         count = len(self._values(start))
         self._low = np.broadcast_to(np.asarray(constraint.lb, dtype=float), count)
         self._high = np.broadcast_to(np.asarray(constraint.ub, dtype=float), count)
@@ -112,15 +115,11 @@ def _from_dictionary(constraint: dict[str, Any], name: str) -> NonlinearConstrai
     )
 
 
-def _remembered(function: Callable[[Vector], Vector]) -> Callable[[Vector], Vector]:
-    """The components are asked for one by one, but at the same point."""
-    last: dict[bytes, Vector] = {}
+def _remembered(function: Callable[[Vector], Vector], size: int) -> Callable[[Vector], Vector]:
+    """The components are asked for one by one, but at the same points: up to size + 1 of them."""
 
-    def recall(x: Vector) -> Vector:
-        key = x.tobytes()
-        if key not in last:
-            last.clear()
-            last[key] = function(x)
-        return last[key]
+    @lru_cache(maxsize=size + 2)
+    def recall(point: bytes) -> Vector:
+        return function(np.frombuffer(point).copy())
 
-    return recall
+    return lambda x: recall(x.tobytes())

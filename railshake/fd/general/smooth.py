@@ -19,6 +19,7 @@ class Probe:
 
     def __init__(self, function: Smooth, name: str) -> None:
         self._function, self._name = function, name
+        self._point, self._hessian = np.empty(0), np.empty((0, 0))
 
     def value(self, x: Vector) -> float:
         try:
@@ -35,7 +36,12 @@ class Probe:
         return gradient
 
     def hessian(self, x: Vector) -> Vector:
-        """(n, n), by differences of the gradient unless it was given."""
+        """(n, n), by differences of the gradient unless it was given. The last is kept."""
+        if not np.array_equal(x, self._point):
+            self._point, self._hessian = x.copy(), self._convex_hessian(x)
+        return self._hessian
+
+    def _convex_hessian(self, x: Vector) -> Vector:
         gradient, sizes = self.gradient(x), 1 + np.abs(x)
         if self._function.hessian is None:
             matrix = np.array([self._difference(x, gradient, axis) for axis in range(len(x))])

@@ -26,6 +26,7 @@ from railshake.fd.space import Lagrangian
 _RELAXATIONS = (1e3, 1e5)  # times the rounding error of each constraint
 _LOOSE = 30
 _RESTARTS = 8
+_NO_GAIN = 1e-6  # of the objective: too little to be worth leaving the region for
 
 
 def minimize(
@@ -96,11 +97,13 @@ def _solved(run: Run, space: GeneralSpace, method: Callable[[Run], Ending]) -> S
     That is the paper's g < epsilon in answer I.
     """
     ending, relaxations = method(run), list(_RELAXATIONS)
-    relaxation = 0.0
+    relaxation, strict = 0.0, _solution(run, space, ending)
     for _ in range(_RESTARTS):
         rounding = space.rounding(run.x)
         # Rounding is larger at a far point, so room that was given there is taken back.
-        loose = ending.status == "optimal" and np.any(run.allowance > _LOOSE * relaxation * rounding)
+        loose = ending.status == "optimal" and np.any(
+            run.allowance > _LOOSE * relaxation * rounding
+        )
         if ending.status == "stalled" and relaxations:
             relaxation = relaxations.pop(0)
         elif not loose:
@@ -109,6 +112,10 @@ def _solved(run: Run, space: GeneralSpace, method: Callable[[Run], Ending]) -> S
         ending = method(run)
     else:
         ending = replace(ending, status="stalled")
+    if not relaxation:
+        return strict
+    if ending.status == "stalled" and strict.fun <= run.fun + _NO_GAIN * abs(run.fun):
+        return strict
     return _solution(run, space, ending)
 
 

@@ -20,22 +20,23 @@ def search_direction(
     """Equation (2.15): a usable and feasible direction, as a feasible point in the space of d.
 
     The directions form a cone, so its strict inequalities can be given margins, 1 for f and alpha
-    for each boundary, and the point scaled onto the unit sphere afterwards.
+    for each boundary, and the point scaled onto the unit sphere afterwards. The steps aim at those
+    margins, and half of them will do.
     """
     margins = np.append(np.full(len(normals), programme.alpha), 1.0)
-    return point_in_half_spaces(np.vstack([normals, gradient]), margins, programme)
+    return point_in_half_spaces(np.vstack([normals, gradient]), margins, margins / 2, programme)
 
 
 def point_in_half_spaces(
-    normals: Vector, offsets: Vector, programme: LinearProgramme
+    normals: Vector, offsets: Vector, allowance: Vector | float, programme: LinearProgramme
 ) -> Vector | None:
-    """A point p with h = normals p + offsets <= 0, for unit normals; None if none was found."""
-    point = _standard(normals, offsets)
+    """A point p with h = normals p + offsets <= allowance, for unit normals; or None."""
+    point = _standard(normals, offsets, allowance)
     allowed = programme.solved + _LINEAR_PROGRAMMES
     for _ in range(_AUXILIARY_STEPS):
         values = normals @ point + offsets
         near = _ACTIVE * np.abs(values).max(initial=0.0)
-        if np.all(values <= near):
+        if np.all(values <= near + allowance):
             return point
         summed = normals[values > near].sum(axis=0)
         if np.linalg.norm(summed) <= ANGLE:
@@ -55,12 +56,14 @@ def point_in_half_spaces(
     return None
 
 
-def _standard(normals: Vector, offsets: Vector) -> Vector:
+def _standard(normals: Vector, offsets: Vector, allowance: Vector | float) -> Vector:
     """The least violating point of the standard procedure, from the origin."""
     point = best = np.zeros(normals.shape[1])
     least = np.inf
     for _ in range(_STANDARD_STEPS):
         values = normals @ point + offsets
+        if np.all(values <= allowance):
+            return point
         worst = values.max(initial=0.0)
         if worst < least:
             best, least = point, worst

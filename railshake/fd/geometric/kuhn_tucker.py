@@ -42,5 +42,6 @@ def _search_multipliers(
     lengths = np.linalg.norm(transformation, axis=1)
     moving = lengths > ANGLE
     normals = -transformation[moving] / lengths[moving, None]
-    free = point_in_half_spaces(normals, -(constant[moving] + ANGLE) / lengths[moving], programme)
+    offsets = -(constant[moving] + ANGLE) / lengths[moving]
+    free = point_in_half_spaces(normals, offsets, 0.0, programme)
     return constant if free is None else constant + transformation @ free

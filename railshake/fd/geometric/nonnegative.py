@@ -52,32 +52,29 @@ class NonnegativeSolver:
     def _descend(self, moving: Indices, left: Vector, start: Vector, floor: Vector) -> Vector:
         """Minimise over the entries `moving`, fixing those that reach their floor."""
         gram = self._gram.take(moving, axis=0).take(moving, axis=1)
-        change, free = start, np.ones(len(moving), dtype=bool)
 
-        def cost(trial: Vector) -> float:
-            move = trial - start
-            return float(move @ ((gram @ move + self._ridge * move) / 2 - left))
+        def remaining(change: Vector) -> Vector:
+            return left - gram @ (change - start) - self._ridge * (change - start)
 
-        clipping = True
-        while free.any():
-            move = np.zeros_like(change)
-            excess = left - gram @ (change - start) - self._ridge * (change - start)
-            move[free] = lapack.dpotrs(self._factorise(gram, free, moving), excess[free])[0]
-            blocked = free & (change + move <= floor)
-            if not blocked.any():
-                return change + move
-            room = (change - floor)[blocked] / np.maximum(-move[blocked], 1e-300)
-            stopped = np.flatnonzero(blocked)[room <= room.min()]
-            trial = np.maximum(change + room.min() * move, floor)
-            trial[stopped] = floor[stopped]
-            if clipping and room.min() > 0:
-                # Going further and clipping fixes many entries for one factorisation.
-                shares = 1.0, 0.3, 0.1
-                clipped = min((np.maximum(change + share * move, floor) for share in shares), key=cost)
-                clipping = cost(clipped) < cost(trial)
-                trial = clipped if clipping else trial
-            change, free = trial, free & ~(blocked & (trial <= floor))
-        return change
+        def settle(hasty: bool) -> Vector:
+            change, free = start.copy(), np.ones(len(moving), dtype=bool)
+            while free.any():
+                move = np.zeros_like(change)
+                factor = self._factorise(gram, free, moving)
+                move[free] = lapack.dpotrs(factor, remaining(change)[free])[0]
+                blocked = np.flatnonzero(free & (change + move <= floor))
+                if not len(blocked):
+                    return change + move
+                room = (change - floor)[blocked] / np.maximum(-move[blocked], 1e-300)
+                change = np.maximum(change + room.min() * move, floor)
+                nearest = np.sort(room)[len(room) // 3] if hasty and room.min() > 0 else room.min()
+                stopped = blocked[room <= nearest]
+                change[stopped], free[stopped] = floor[stopped], False
+            return change
+
+        # Fixing many entries for one factorisation nearly always descends; one at a time must.
+        change = settle(hasty=True)
+        return change if (change - start) @ (left + remaining(change)) >= 0 else settle(hasty=False)
 
     def _factorise(self, gram: Vector, free: Mask, moving: Indices) -> Vector:
         while not np.array_equal(moving[free], self._factored):

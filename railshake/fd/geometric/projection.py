@@ -14,7 +14,8 @@ from railshake.fd.geometric.tangents import Aim, Tangents
 from railshake.fd.run import Run
 from railshake.fd.space import Lagrangian
 
-_FIRST_DAMPING = 0.01
+_FIRST_DAMPING = 3.0
+_FIRST_RELIEF_DAMPING = 0.3
 _GATHERINGS = 30
 _TILTINGS = 5
 _SPARE_BEND = 1.2
@@ -76,7 +77,7 @@ class ProjectedDirections:
             return _FIRST_DAMPING * slope / space.extent(x)
         distance = min(goal.weigh(self._run.values) / slope, space.extent(x))
         self._curvature = goal.times(1 / goal.weigh(self._run.values))
-        return _FIRST_DAMPING / distance**2
+        return _FIRST_RELIEF_DAMPING / distance**2
 
     def _rescale(self, violations: Vector) -> None:
         """The relief is a share of the violations, so the metric must grow as they shrink."""

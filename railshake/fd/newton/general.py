@@ -15,6 +15,7 @@ from railshake.fd.run import Ending, Run
 from railshake.fd.space import Lagrangian, Rows
 
 _INSIDE = 10  # times the rounding error: how far within every constraint a start must be
+_DEEP = 1e-5  # of the scale: from a start closer to a wall, the steps would be short
 _CLOSED = 1e-15  # of the scale: a gap of the cones below which more steps show nothing
 _PATIENCE = 30  # steps in which that gap must halve
 _WEAK = 1e-6  # of the largest: a constraint with a smaller pull is not among the active
@@ -23,12 +24,13 @@ _WEAK = 1e-6  # of the largest: a constraint with a smaller pull is not among th
 def newton_method(run: Run) -> Ending:
     space = run.space
     assert isinstance(space, GeneralSpace)
-    start = run.x if _is_inside(space, run.x) else _interior_point(run, space)
+    start = run.x if _is_deep(space, run.x) else _interior_point(run, space)
     if isinstance(start, Ending):
         return start
     if space.is_unbounded(start, start):
         return Ending("unbounded", Lagrangian(1.0))
     run.place(start)
+    run.offer(Lagrangian(1.0))
     change = np.linalg.norm(space.subspace.reduce(space.gradient(start))) * space.extent(start)
     program = QuadricProgram(space.goal.quadrics, space.constraints.quadrics, space.subspace, start)
     for x, length, weights, gap in _iterates(program, start, float(change) or 1.0):
@@ -49,7 +51,7 @@ def newton_method(run: Run) -> Ending:
 
 
 def _interior_point(run: Run, space: GeneralSpace) -> Vector | Ending:
-    """Minimise t subject to g <= t times its scale, until every g is negative."""
+    """Minimise t subject to g <= t times its scale, until every g is well below zero."""
     subspace, was_feasible = space.subspace, run.feasible
     scales = space.scales(run.x) + space.constraints.quadrics.magnitudes(run.x)
     scales = np.where(scales > 1e-99, scales, 1.0)
@@ -58,7 +60,7 @@ def _interior_point(run: Run, space: GeneralSpace) -> Vector | Ending:
     matrix = np.pad(subspace.matrix, ((0, 0), (0, 1)))
     wider = Subspace(matrix, subspace.targets, np.append(subspace.sizes, 1.0))
     program = LevelProgram(*_with_level(space.constraints.quadrics, scales), wider, start)
-    proof = Lagrangian(0.0)
+    proof, inside = Lagrangian(0.0), None
     for point, length, weights, gap in _iterates(program, start, float(start[-1])):
         x = point[:-1]
         proof = Lagrangian(0.0).plus(np.arange(len(scales)), weights[:-1])
@@ -67,8 +69,10 @@ def _interior_point(run: Run, space: GeneralSpace) -> Vector | Ending:
         if length and (np.all(values <= 0) or not was_feasible):
             run.step(x, "newton", "feasibility", length, active.keys)
             was_feasible = run.feasible
-        if _is_inside(space, x):
-            return x
+        if np.all(values < -_INSIDE * space.rounding(x)):
+            inside = x
+            if _is_deep(space, x) or gap < -point[-1]:
+                break
         if not was_feasible and point[-1] > gap:
             for candidate in (proof, _balanced(space, x, active)):
                 if space.is_disproved(x, values, candidate):
@@ -77,7 +81,7 @@ def _interior_point(run: Run, space: GeneralSpace) -> Vector | Ending:
             return Ending("out_of_steps", proof)
         if gap < _CLOSED / 100:
             break
-    return Ending("stalled", proof)
+    return Ending("stalled", proof) if inside is None else inside
 
 
 def _iterates(
@@ -92,8 +96,8 @@ def _iterates(
             return
 
 
-def _is_inside(space: GeneralSpace, x: Vector) -> bool:
-    return bool(np.all(space.values(x) < -_INSIDE * space.rounding(x)))
+def _is_deep(space: GeneralSpace, x: Vector) -> bool:
+    return bool(np.all(space.values(x) < -_DEEP * space.scales(x) - _INSIDE * space.rounding(x)))
 
 
 def _strong(space: GeneralSpace, x: Vector, function: Lagrangian) -> Lagrangian:

@@ -67,7 +67,9 @@ class QuadricProgram(ConeProgram):
         matrix = self._hessian + constraints.hessian(scaling.weight)
         matrix += dense(rows[~stiff].T @ rows[~stiff])
         inverse = damped_inverse(
-            subspace.reduce_both(matrix), self.damping * natural, subspace.reduce(dense(rows[stiff]))
+            subspace.reduce_both(matrix),
+            self.damping * natural,
+            subspace.reduce(dense(rows[stiff])),
         )
         return lambda forces, defect: (subspace.expand(inverse(subspace.reduce(forces))), defect)
 
