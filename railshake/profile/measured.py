@@ -18,6 +18,7 @@ from railshake.profile.shapes import crown_sign, head_part
 from railshake.profile.smoothing import smooth
 from railshake.profile.standard import standard_section
 from railshake.profile.tidying import Scan
+from railshake.profile.unworn import with_standard_radii
 from railshake.profile.wear import with_wear
 
 _CLOSE_COST = 4.0  # between two bases that fit about equally well
@@ -49,7 +50,7 @@ def measured_section(name: str, scan: Scan, rail: Rail, usual: Side = "left") ->
     lean = 0.0 if doubtful else -placement.angle
     side, side_note = gauge_side_of(placement(head), base, lean, rail, usual)
     if side == "right":
-        head = mirrored(head)
+        head, scan = mirrored(head), Scan(mirrored(scan.points), scan.counts[::-1])
         placement = replace(placement, angle=-placement.angle, shift=placement.shift * [-1, 1])
     low, high = _LIKELY_LEANS
     unfounded = placement.matched < _WELL_MATCHED and not low < -placement.angle < high
@@ -59,6 +60,13 @@ def measured_section(name: str, scan: Scan, rail: Rail, usual: Side = "left") ->
 
     head = placement(head)
     fit_notes = _fit_notes(head, base, placement, rail)
+    placed = Scan(placement(scan.points), scan.counts)
+    if (unworn := with_standard_radii(head, placed, base, smoothed.noise)) is not None:
+        head = unworn
+        fit_notes.append(
+            f"Within the noise the head is unworn, so its arcs are given the radii of {base.name} "
+            "(key noise)."
+        )
     lean = 0.0 - placement.angle
     leaning = _UNKNOWN_LEAN if unfounded and rail.inclination is None else lean_note(lean, rail)
     notes = (up_note, side_note, leaning, base_note, *fit_notes, smoothed.note)

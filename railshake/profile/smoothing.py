@@ -26,6 +26,7 @@ _GAUGE_NOISE = 2e-3  # mm; anything less comes from a drawing, not an instrument
 _GUIDE_BLUR = 0.5  # mm
 _PRICE = 150.0  # mm^2; of a change of curvature, in chi-square per (1/mm) per mm of noise
 _FULL_PRICE_UP_TO = 8.0  # chi-square; larger changes are real, and are charged by their logarithm
+_TIGHT_RADIUS = 20.0  # mm
 _STIFFEST = 1e12  # relative to the data, so that the equations stay well conditioned
 _ROUNDS = 60
 _THIRD_DIFFERENCE = np.array([-1.0, 3.0, -3.0, 1.0])
@@ -132,6 +133,9 @@ def _fit(
     # Changes of curvature are held as third differences, in mm, and prices times noise^2.
     guide_changes = np.diff(curvatures) * step**2
     price = _PRICE * noise * np.sqrt(density) / step**2 / roughness[1:-2]
+    # At the full price, a tight corner or a lip would be cut short.
+    tightness = gaussian_filter1d(np.abs(gaussian_filter1d(curvatures, 1 / step)), 1 / step)
+    price /= 1 + (tightness[1:] * _TIGHT_RADIUS) ** 2
     stiffest = _STIFFEST * min(density, 1) / roughness[1:-2] ** 2
     shifts = np.zeros(size)
     stiffness = density / step**6 / roughness[1:-2] ** 2

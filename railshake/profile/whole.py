@@ -28,12 +28,14 @@ from railshake.profile.tidying import Scan
 from railshake.profile.wear import with_wear
 
 _SOLE_THICKNESS = 0.3  # mm; points this near the underside belong to it
+_WIDEST_GAP = 3.0  # mm between the ends of an outline
 _SAME_FOOT = 0.6  # mm, mean distance from the web and foot of a standard rail
 
 
 def whole_section(name: str, scan: Scan, rail: Rail, usual: Side = "left") -> Section:
     """The upright section of a closed outline in any position, with its gauge side at -x."""
     points, angle = _standing(scan.points)
+    _refuse_if_open(points)
     quarters = round(angle / (np.pi / 2))
     lean = angle - quarters * np.pi / 2
     vertical = ("up", "sideways", "down", "sideways")[quarters % 4]
@@ -84,6 +86,17 @@ def _standing(points: Floats) -> tuple[Floats, float]:
     toes = turned[turned[:, 1] < 0.1 * turned[:, 1].max(), 0]
     origin = [(toes.min() + toes.max()) / 2, level]
     return rotated(points - corner, -angle) - origin, angle
+
+
+def _refuse_if_open(points: Floats) -> None:
+    """A table may leave out its closing point or its underside, but no other stretch."""
+    gap = float(np.linalg.norm(points[0] - points[-1]))
+    on_sole = points[[0, -1], 1].max() < _SOLE_THICKNESS
+    if gap > max(_WIDEST_GAP, 1.5 * np.diff(distances(points)).max()) and not on_sole:
+        raise InputError(
+            f"is an outline whose ends are {gap:.3g} mm apart, so it may be cut short. Export it "
+            "again or, if that stretch is straight, repeat the first point at the end."
+        )
 
 
 def _from_origin(points: Floats, counts: Floats) -> Scan:

@@ -47,6 +47,10 @@ BAD = {
     "header.ban": (miniprof([]), "no points"),
     "cut.csv": (TABLE[: TABLE.rindex(",")], f"line {len(HEAD)}: has only one coordinate"),
     "half.csv": (rows(HEAD[:68]), "cut short"),
+    "open.txt": (
+        rows(np.roll(resampled(standard_section("60E1").points, 1.0), -140, 0)[30:]),
+        "ends are .* mm apart",
+    ),
     "cut.dxf": (drawing_text()[:-900], "damaged or cut DXF"),
     "nan.csv": (TABLE.replace(f"{HEAD[9, 0]:.9f}", "NaN"), "line 10: 'NaN' is not a usable"),
     "first.csv": ("y,z\n#N/A" + TABLE[TABLE.index(",") :], "line 2: '#N/A' is not a usable"),
@@ -69,6 +73,13 @@ def test_a_bad_file_is_named_with_its_fault(tmp_path, name):
     content, words = BAD[name]
     with pytest.raises(InputError, match=f"rail.profile: .*{name}.*{words}"):
         rail_section(Rail(profile=saved(tmp_path, name, content)))
+
+
+def test_inspection_shows_two_heads_but_refuses_a_fragment(tmp_path):
+    two = inspect_profile(Rail(profile=saved(tmp_path, "two.txt", rows(two_heads()))))
+    assert two.describe()["kind"] == "other"
+    with pytest.raises(InputError, match="cut short"):
+        inspect_profile(Rail(profile=saved(tmp_path, "piece.txt", rows(HEAD[:40]))))
 
 
 SEEDS = {

@@ -68,6 +68,17 @@ def test_gauge_noise_leaves_the_hertz_pressure(tmp_path, seed):
         assert patches[0] == pytest.approx(patches[1], rel=0.03)
 
 
+def test_a_noisy_new_head_takes_the_standard_radii_but_faint_wear_is_kept(tmp_path):
+    head = new_head()
+    head += np.random.default_rng(0).normal(0, 0.01, head.shape)
+    section = section_of(tmp_path, head, base="60E1")
+    assert 1 / section.curvature_at(-18.0, reach=2) == pytest.approx(80, rel=1e-3)
+    assert_sound(section)
+
+    head[:, 1] -= 0.05 * np.exp(-((head[:, 0] / 8) ** 2))
+    assert section_of(tmp_path, head, base="60E1").wear.vertical == pytest.approx(0.05, abs=0.015)
+
+
 def test_a_lip_is_kept_and_does_not_pull_the_alignment(tmp_path):
     rail = worn(3, 0)
     lip = 2 * np.exp(-(((rail.arcs - 38) / 2.5) ** 2))

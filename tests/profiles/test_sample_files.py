@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from railshake.analysis.sections import rail_section
-from railshake.case import Rail
+from railshake.case import Material, Rail, Track, Wheel
+from railshake.contact.placing import contact_at_shift
 from railshake.errors import InputError
 from railshake.profile import standard_section
 from railshake.readers.profiles import read_profile, read_wheel
 from railshake.readers.profiles.description import inspect_profile
-from tests.profiles.shapes import surface_gap
+from tests.profiles.shapes import section_of, surface_gap
 
 # Kind, width, height and, for a head, the gauge side of the file.
 SAMPLES = {
@@ -82,3 +83,20 @@ def test_the_benchmark_head_is_a_60e1_at_1_in_40(profiles):
 def test_a_rail_with_its_guard_rail_is_not_analysed(profiles):
     with pytest.raises(InputError, match="is not one rail head"):
         rail_section(Rail(profile=profiles / "guard_rail_test.ban"))
+
+
+def test_noise_on_the_benchmark_head_leaves_the_half_space_pressure(profiles, tmp_path):
+    points = read_profile(profiles / "MBench_UIC60_v3.prr").points
+    noisy = points + np.random.default_rng(0).normal(0, 0.01, points.shape)
+    profile = read_wheel(profiles / "MBench_S1002_v3.prw")
+    wheel, steel = Wheel(load=10_000, profile="S1002"), Material(yield_stress=500)
+
+    def peaks(section):
+        contacts = [
+            contact_at_shift(wheel, profile, shift, section, steel, Track(), section.inclination)
+            for shift in (0, 3)
+        ]
+        return [max(patch.peak_pressure for patch in contact.patches) for contact in contacts]
+
+    clean = peaks(section_of(tmp_path, points, base="60E1"))
+    assert peaks(section_of(tmp_path, noisy, base="60E1")) == pytest.approx(clean, rel=0.05)

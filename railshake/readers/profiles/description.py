@@ -12,6 +12,7 @@ from railshake.readers.profiles.rails import as_section
 from railshake.readers.profiles.reading import Reading, read_profile
 from railshake.readers.profiles.wheels import as_wheel
 
+_WIDEST_HEAD = 110.0  # mm
 _UNRECOGNISED = "The shape is not one rail head, a whole rail or a wheel, so it cannot be analysed."
 
 
@@ -54,4 +55,12 @@ def inspect_profile(rail: Rail, flange_back: float | None = None) -> Inspection:
         shared = rail.model_dump(include=set(WheelOptions.model_fields))
         options = WheelOptions(**shared, flange_back=flange_back)
         return Inspection(reading, as_wheel(reading, options))
-    return Inspection(reading, None if reading.shape is Shape.OTHER else as_section(reading, rail))
+    if reading.shape is Shape.OTHER and _spans_several_heads(reading):
+        return Inspection(reading, None)
+    return Inspection(reading, as_section(reading, rail))
+
+
+def _spans_several_heads(reading: Reading) -> bool:
+    """A scan across a guard rail or crossing is sound, and worth seeing, though it is no rail."""
+    span = abs(reading.points[-1, 0] - reading.points[0, 0])
+    return bool(span > _WIDEST_HEAD and np.ptp(reading.points[:, 1]) < 0.6 * span)

@@ -23,6 +23,7 @@ MAX_ENTITIES = 20_000
 
 _UNITS = {1: 25.4, 4: 1.0, 5: 10.0, 6: 1000.0}  # by the code in $INSUNITS
 _DEEPEST_BLOCK = 8
+_MOST_SPLINE_POINTS = 2000
 _ARC_POINTS = 41
 _GAP = 3e-4  # between ends that are meant to meet, as a fraction of the profile's size
 _MOST_CANDIDATES = 30
@@ -108,9 +109,11 @@ def _piece(entity: Any) -> Floats | None:
         case "ELLIPSE":
             vertices = entity.vertices(entity.params(_ARC_POINTS))
         case "SPLINE":
+            _limit(entity.fit_point_count() + entity.control_point_count(), _MOST_SPLINE_POINTS)
             spline = entity.construction_tool()
             vertices = spline.approximate(min(20 * spline.count, 4000))
         case "LWPOLYLINE" | "POLYLINE":
+            _limit(len(entity), MAX_ENTITIES)
             return _polyline(entity)
         case _:
             return None
@@ -118,6 +121,14 @@ def _piece(entity: Any) -> Floats | None:
     if not np.all(np.abs(points) < 1e12):
         raise ValueError("a coordinate is not finite")
     return without_repeats(points)
+
+
+def _limit(count: int, most: int) -> None:
+    if count > most:
+        raise InputError(
+            f"has a curve of {count:,} points, more than the limit of {most:,}. Export the points "
+            "as a table."
+        )
 
 
 def _polyline(entity: Any) -> Floats | None:

@@ -10,10 +10,11 @@ from railshake.readers.profiles.dxf import BINARY_MARK, is_dxf, read_dxf
 from railshake.readers.profiles.miniprof import is_miniprof, read_miniprof
 from railshake.readers.profiles.simpack import is_simpack, read_simpack
 from railshake.readers.profiles.table import read_gensys, read_table
-from railshake.readers.profiles.trace import Trace
+from railshake.readers.profiles.trace import MAX_POINTS, Trace
 
 MAX_BYTES = 10_000_000
 
+_MOST_LINES = 3 * MAX_POINTS
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _BINARY_KINDS = {
     b"PK\x03\x04": "a spreadsheet or zip archive. Save the points as CSV",
@@ -39,6 +40,10 @@ def parse(path: Path, raw: bytes, options: ProfileOptions) -> Trace:
     suffix = path.suffix.lower()
     if is_dxf(text) or suffix == ".dxf":
         return read_dxf(text, options)
+    if text.count("\n") > _MOST_LINES:
+        raise InputError(
+            f"has more lines than the limit of {MAX_POINTS:,} points allows. Export one profile."
+        )
     if is_simpack(text):
         return read_simpack(text)
     if is_miniprof(text) or suffix in (".ban", ".whl", ".mpt"):

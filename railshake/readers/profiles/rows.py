@@ -58,8 +58,10 @@ class Rows:
                 raise LineError(
                     line, "has only one coordinate, so the file may be cut short. Complete the row."
                 )
+            cut = ", so the file may be cut short" if line == self.cells[-1][0] else ""
             raise LineError(
-                line, f"{row[column][:30]!r} is not a usable number. Correct or delete the row."
+                line,
+                f"{row[column][:30]!r} is not a usable number{cut}. Correct or delete the row.",
             )
         return points
 

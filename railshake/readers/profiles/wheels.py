@@ -14,6 +14,8 @@ from railshake.profile.smoothing import smooth
 from railshake.profile.wheel import find_flange_back, on_running_circle
 from railshake.readers.profiles.reading import Reading, naming, read_profile
 
+_WHOLE_TREAD = 45.0  # mm from the running circle toward the field side
+
 
 def read_wheel(path: str | Path, options: ProfileOptions | None = None) -> WheelProfile:
     """The wheel in a profile file. Raises `InputError` naming the file, cause and cure."""
@@ -35,6 +37,8 @@ def as_wheel(reading: Reading, options: ProfileOptions) -> WheelProfile:
         else:
             back = signs[0] * given_back
         points = on_running_circle(smoothed.points, back)
+    if (reach := points[:, 0].max()) < _WHOLE_TREAD:
+        notes.append(f"The scan ends {reach:.0f} mm outside the running circle, short of the rim.")
     return WheelProfile(reading.path.name, points, (*reading.notes, *notes, smoothed.note))
 
 
