@@ -9,6 +9,7 @@ from railshake.shakedown import Shakedown
 from railshake.stress import DEVIATOR
 
 _PROJECTIONS = 60
+_ROUNDING = 1e-7  # of the largest component, below which another is nothing but rounding
 
 
 def body_fields(
@@ -17,6 +18,8 @@ def body_fields(
     recovery, states = model.recovery, model.states
     peaks = model.poser.on_sites(states).at_factor(answer.load_factor)
     residual = _admissible(recovery.at_sites(model.stress(answer.least.x)), peaks, model)
+    peak = np.abs(residual).max(axis=0)
+    residual[:, peak < _ROUNDING * peak.max()] = 0
 
     def node_peaks(site_values: Floats) -> Floats:
         values = np.zeros(len(model.mesh.nodes))

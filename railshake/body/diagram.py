@@ -38,12 +38,7 @@ def interaction(case: BodyCase, poser: Poser, rays: int) -> Floats:
     corners = np.array(list(product(*ends)))
     peak = np.array([max(both[::-1], key=abs) for both in ends])
 
-    # Rays are spread evenly between the multiples at which each load alone would yield.
-    alone = [poser.on_sites(LoadStates(corners * axis @ axes, 0 * steady)) for axis in np.eye(2)]
-    scales = np.nan_to_num([problem.first_factor() for problem in alone], posinf=1.0)
-    angles = np.linspace(0, np.pi / 2, rays)
-    rows = []
-    for ray in scales * np.column_stack([np.cos(angles), np.sin(angles)]).round(12):
+    def limits(ray: Floats) -> Floats:
         states = LoadStates(corners * ray @ axes, steady)
         problem = poser.with_probes(states)[0]
         first, bound = problem.first_factor(), alternating_bound(problem)[0]
@@ -52,5 +47,11 @@ def interaction(case: BodyCase, poser: Poser, rays: int) -> Floats:
         if np.ptp(states.varying, axis=0).any() and np.isfinite(first):
             shakedown = checked_limit("interaction diagram", problem, bound, steps).fun
         alternates = np.isfinite(bound) and shakedown >= bound * (1 - _SAME_FACTOR)
-        rows.append([*ray, first, shakedown, ultimate, alternates])
-    return np.array(rows)
+        return np.array([*ray, first, shakedown, ultimate, alternates])
+
+    # Rays are spread evenly between the shakedown limits of each load alone.
+    alone = np.array([limits(axis) for axis in np.eye(2)])
+    scales = np.nan_to_num(alone[:, 3], posinf=1.0)
+    angles = np.linspace(0, np.pi / 2, rays)[1:-1]
+    between = [limits(ray) for ray in scales * np.column_stack([np.cos(angles), np.sin(angles)])]
+    return np.vstack([alone[0], *between, alone[1]])

@@ -20,7 +20,7 @@ MAX_BRICKS = 100_000
 
 _KEY = ("body", "rail")
 _SIZE_WITHOUT_WHEELS = 5.0  # mm
-_LONGEST = 25.0  # times the size
+_LONGEST = 100.0  # times the size
 _AT_HOLES = 0.14  # a hole's edges over its radius, for each mm of the size
 _BOX = 1.7  # the half-width of the rings round a hole, over its radius
 _LIGAMENT = 1.1  # the least such half-width
@@ -46,7 +46,7 @@ def rail_mesh(case: BodyCase, section: Section) -> CellMesh:
     grids = section_grids(section, size, contacts, max(half_axes, default=0.0), at_holes)
 
     boxes = [(hole.z - hole.diameter, hole.z + hole.diameter) for hole in piece.holes]
-    coarsest = min(_LONGEST * size, piece.length / 8)
+    coarsest = min(_LONGEST * size, piece.length / 6)
     near_wheels, near_holes = graded(paths, size, coarsest), graded(boxes, at_holes, coarsest)
     stations = divide(0, piece.length, lambda z: np.minimum(near_wheels(z), near_holes(z)))
     count = len(stations) * sum(grid[1:, 1:, 0].size for grid in vars(grids).values())

@@ -8,7 +8,7 @@ import numpy as np
 from railshake.arrays import Floats
 from railshake.profile import Section
 
-GROWTH = 0.45  # of edge length with distance from the fine zone
+_GROWTH = 0.6  # of edge length with distance from the fine zone
 _COARSEST = 5.0  # times the size
 _WEB_ROWS = 2.5  # times the size
 
@@ -39,7 +39,7 @@ class _Landmarks:
 def section_grids(
     section: Section, size: float, contacts: list[tuple[float, float]], depth: float, row: float
 ) -> SectionGrids:
-    """Edges are `size` long down to `depth` under the `contacts`, which are spans of arc.
+    """Cells are `size` wide and half as high down to `depth` under the `contacts`, spans of arc.
 
     The web's rows are no higher than `row`.
     """
@@ -57,7 +57,8 @@ def section_grids(
         _along(section, right.neck, right.chin, spare - on_left)[1:],
     ]
     height = top[:, 1].max() - web[0, -1, 1]
-    rises = 1 - divide(0, height, graded([(0, depth)], size, coarsest))[::-1] / height
+    # Contact stress varies fastest with depth.
+    rises = 1 - divide(0, height, graded([(0, depth)], size / 2, coarsest))[::-1] / height
     sides = [section.point_at(s.chin + rises * (s.shoulder - s.chin)) for s in (left, right)]
     head = _between(np.vstack(underside), top, sides[0], sides[1], rises)
 
@@ -85,7 +86,7 @@ def graded(spans: list[tuple[float, float]], size: float, coarsest: float) -> Si
         lengths = np.full(len(places), coarsest)
         for low, high in spans:
             distances = np.abs(places - places.clip(low, high))
-            lengths = np.minimum(lengths, size + GROWTH * distances)
+            lengths = np.minimum(lengths, size + _GROWTH * distances)
         return lengths
 
     return sizes

@@ -25,21 +25,21 @@ _DEGREE = 3
 class _Fit:
     """The rings of cells round inner and surface nodes, and three weights.
 
-    `variation` weighs the stress within a cell against its mean, and `falloff` each ring against
-    the one inside it. `ridge` holds the terms that too thin a patch cannot determine.
+    `variation` weighs the stress within a cell against its mean, and a cell's weight falls with
+    the power `decay` of its squared distance. `ridge` holds the terms that too thin a patch cannot determine.
     """
 
     inner_rings: int
     surface_rings: int
     variation: float
-    falloff: float
+    decay: float
     ridge: float
 
 
 # Only the mean stress of a linear cell is accurate, so its fit has to reach further.
-_LINEAR = _Fit(2, 4, 0.01, 0.15, 1e-4)
-_QUADRATIC = _Fit(2, 2, 1.0, 0.01, 1e-7)
-_SIMPLEX = _Fit(2, 2, 1.0, 0.15, 1e-7)
+_LINEAR = _Fit(2, 4, 0.003, 2.5, 1e-5)
+_QUADRATIC = _Fit(2, 2, 1.0, 6.0, 1e-7)
+_SIMPLEX = _Fit(2, 2, 1.0, 2.5, 1e-7)
 
 
 class Recovery:
@@ -97,12 +97,13 @@ class Recovery:
         patches, count = self._patches[centres], len(centres)
         members = patches.indices.reshape(count, -1)
         shares = self._shares[members][..., None]
-        weights = patches.data.reshape(count, -1, 1, 1) * shares
-        weights /= weights.sum(axis=(1, 2), keepdims=True)
         offsets = self._points[members] - self._centres[centres, None, None]
         dimension = offsets.shape[-1]
         flat = offsets.reshape(count, -1, dimension)
-        chart = _Chart.of(flat, np.broadcast_to(shares, weights.shape).reshape(count, -1, 1))
+        touching = patches.data.reshape(count, -1) > 1
+        weights = shares * _remoteness(offsets, shares, touching) ** -self._fit.decay
+        weights /= weights.sum(axis=(1, 2), keepdims=True)
+        chart = _Chart.of(flat, shares.reshape(count, -1, 1))
         terms = _terms(chart.place(flat), _DEGREE).reshape(*offsets.shape[:3], -1)
 
         means = shares.transpose(0, 1, 3, 2) @ terms
@@ -153,15 +154,22 @@ class _Chart:
 
 
 def _patches(touching: sparse.csr_array, on_border: Bools, fit: _Fit) -> sparse.csr_array:
-    """(corners, m) the weight of each cell in the fit round each corner."""
+    """(corners, m): 1 for the cells in the fit round each corner, 2 for those that touch it."""
     neighbours = touching.T @ touching
     rings = np.where(on_border, fit.surface_rings, fit.inner_rings)
-    weights = reached = touching
+    reached = touching
     for ring in range(1, rings.max()):
         growing = sparse.diags_array((rings > ring).astype(float))
-        reached = (growing @ reached @ neighbours > 0).astype(float)
-        weights = weights.maximum(fit.falloff**ring * reached)
-    return sparse.csr_array(weights)
+        reached = (reached + growing @ reached @ neighbours > 0).astype(float)
+    return sparse.csr_array(reached + touching)
+
+
+def _remoteness(offsets: Floats, shares: Floats, touching: Bools) -> Floats:
+    """(b, e, 1, 1) each cell's mean square distance, where the cells `touching` (b, e) have 1."""
+    moments = (shares * offsets).transpose(0, 1, 3, 2) @ offsets
+    near = (touching[..., None, None] * moments).sum(axis=1) / touching.sum(axis=1)[:, None, None]
+    squares = np.einsum("beij,bij->be", moments, np.linalg.inv(near)) / offsets.shape[-1]
+    return np.where(touching, 1.0, squares.clip(min=1))[..., None, None]
 
 
 def _terms(points: Floats, degree: int) -> Floats:

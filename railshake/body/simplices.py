@@ -66,10 +66,14 @@ class Simplices:
         steps = np.column_stack([enters, leaves])[crossed]
         ends = shares[crossed, None] + steps[..., None] * rates[crossed, None]
         found = (ends @ values[near[crossed]]).reshape(-1, values.shape[1])
-        apart = steps[1:, 0] - steps[:-1, 1] > 0.01 * (steps.max(initial=0) - steps.min(initial=0))
-        gaps = 2 + 2 * np.flatnonzero(apart)
-        places = np.insert(point[axis] + steps.ravel(), gaps, np.nan)
-        return places, np.insert(found, gaps, np.nan, axis=0)
+        length, steps = steps.max(initial=0) - steps.min(initial=0), steps.ravel()
+        # Neighbours share their ends, and overlap a little where a cell's faces are warped.
+        advances = np.diff(np.maximum.accumulate(steps), prepend=-np.inf)
+        fresh = advances > 1e-9 * length
+        after_gap = (advances > 0.01 * length) & (np.arange(len(steps)) % 2 == 0)
+        gaps = np.flatnonzero(after_gap[fresh])[1:]
+        places = np.insert(point[axis] + steps[fresh], gaps, np.nan)
+        return places, np.insert(found[fresh], gaps, np.nan, axis=0)
 
     def _to_barycentric(self, corners: Ints) -> Floats:
         """(s, d + 1, d + 1) maps from a point, with a 1 appended, to its shares of the corners."""

@@ -7,10 +7,13 @@ flow. The bubble asks for equilibrium inside the cell, which ties that pressure 
 from railshake.hybrid.assumed_stress import AssumedStress
 from railshake.hybrid.shapes import simplex_rule
 
-_NEAR_SIDE, _NEAR_CORNER = 0.445948490915965, 0.091576213509771
-_DEGREE_4 = simplex_rule(
-    (0.223381589678011, (_NEAR_SIDE, _NEAR_SIDE, 1 - 2 * _NEAR_SIDE)),
-    (0.109951743655322, (_NEAR_CORNER, _NEAR_CORNER, 1 - 2 * _NEAR_CORNER)),
+# Radon's rule, of degree 5: a curved ring cell needs that to pass the patch test.
+_ROOT = 15**0.5
+_NEAR_SIDE, _NEAR_CORNER = (6 + _ROOT) / 21, (6 - _ROOT) / 21
+_DEGREE_5 = simplex_rule(
+    (9 / 40, (1 / 3, 1 / 3, 1 / 3)),
+    ((155 + _ROOT) / 1200, (_NEAR_SIDE, _NEAR_SIDE, 1 - 2 * _NEAR_SIDE)),
+    ((155 - _ROOT) / 1200, (_NEAR_CORNER, _NEAR_CORNER, 1 - 2 * _NEAR_CORNER)),
 )
 
-TRIANGLE6 = AssumedStress("triangle6", _DEGREE_4, normal="1 a b", shear="1 a b", bubble=True)
+TRIANGLE6 = AssumedStress("triangle6", _DEGREE_5, normal="1 a b", shear="1 a b", bubble=True)

@@ -47,9 +47,7 @@ class BodyResult(BodyFindings, Result[BodyCase, BodySummary]):
         for axis, (name, (places, stress)) in enumerate(self.lines.items()):
             points = np.tile(self.focus, (len(places), 1))
             points[:, axis] = places
-            # Each stretch of a line starts where the one before it ended.
-            fresh = ~np.isnan(places) & ~np.isclose(places, np.roll(places, 1), rtol=1e-9)
-            rows += [[name, *row] for row in np.hstack([points, stress])[fresh]]
+            rows += [[name, *row] for row in np.hstack([points, stress])[~np.isnan(places)]]
         tables = {"profiles.csv": csv_text([*header, *(f"r_{c}_MPa" for c in COMPONENTS)], rows)}
         if diagram := self.summary.diagram:
             header = [f"{limit}_{which}" for limit in _LIMITS for which in ("first", "second")]

@@ -39,7 +39,8 @@ def diagram_chart(diagram: Diagram, title: str) -> Chart:
         axes.plot(1, 1, "*", color=INK, ms=9, label="The given loads")
         # Collapse runs off to infinity toward a thermal load, and must not squash the rest.
         reach = np.nanmax(np.vstack([shakedown, first]), axis=0)
-        furthest = np.minimum(np.nanmax(np.vstack([collapse, reach]), axis=0), 2.5 * reach)
+        furthest = np.nanmax(np.vstack([collapse, reach]), axis=0)
+        furthest = np.where(furthest > 3 * reach, 1.2 * reach, furthest)
         right, top = 1.08 * np.maximum(furthest, np.where(reach > 0.3, 1, 0))
         axes.set(xlim=(0, right or 1), ylim=(0, top or 1))
         axes.set_xlabel(f'Multiple of "{diagram.loads[0]}"', parse_math=False)

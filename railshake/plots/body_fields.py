@@ -37,19 +37,22 @@ def paint_field(
     label: str,
     motion: Floats | None = None,
 ) -> None:
-    """Bands of nodal `values` between `levels`, with arrows for a `motion` (n, 3)."""
+    """Bands of nodal `values` between `levels`, and a `motion` (n, 3) or the critical place."""
     scale = ScalarMappable(BoundaryNorm(levels, 256, clip=True), colormaps[colours])
     palette = scale.to_rgba((levels[1:] + levels[:-1]) / 2)[:, :3]
-    place = np.array(list(result.summary.critical_place.values()))
+    dimension = result.mesh.dimension
     for axes, view in _panels(figure, views):
         image = np.ones((*view.light.shape, 3))
         bands = np.searchsorted(levels[1:-1], view.weights @ values)
         image[view.raster.triangles >= 0] = palette[bands]
         _show(axes, view, image)
         if motion is not None and view.labels:
-            _arrows(axes, view, motion[:, : len(place)] @ view.axes.T)
-        marks = axes.plot(*view.axes @ place, "o", ms=6, mfc="none", mec="#00875a", clip_on=False)
-    figure.legend(marks, ["Critical place"], loc="lower left")
+            _arrows(axes, view, motion[:, :dimension] @ view.axes.T)
+        if motion is None:
+            place = view.axes @ list(result.summary.critical_place.values())
+            marks = axes.plot(*place, "o", ms=6, mfc="none", mec="#00875a", clip_on=False)
+    if motion is None:
+        figure.legend(marks, ["Critical place"], loc="lower left")
     bar_axes = figure.add_axes((0.885, 0.2, 0.018, 0.56))
     figure.colorbar(scale, cax=bar_axes, label=label, ticks=MaxNLocator(8, steps=[1, 2, 5, 10]))
     bar_axes.minorticks_off()
@@ -112,4 +115,5 @@ def _arrows(axes: Axes, view: View, motion: Floats) -> None:
         "units": "inches",
         "pivot": "middle",
     }
-    axes.quiver(*places, *moves.T, scale=1, width=0.01, color=INK, minlength=0, **style)
+    style |= {"edgecolor": "white", "linewidth": 0.3}
+    axes.quiver(*places, *moves.T, scale=1, width=0.014, color=INK, minlength=0, **style)

@@ -1,9 +1,14 @@
-"""Cases built in memory, and the closed forms that several tests share."""
+"""Cases and meshes built in memory."""
+
+from dataclasses import replace
 
 import numpy as np
 
+from meshes.make_meshes import box, unit_cells, with_sides
 from railshake.analysis.body import analyse_body
 from railshake.analysis.body_model import discretise_body
+from railshake.body.joining import joined_cells
+from railshake.body.raising import raised
 from railshake.case.body import BodyCase
 from railshake.stopwatch import Stopwatch
 
@@ -41,12 +46,28 @@ def elastic_stress(model):
     return cells.interpolate(model.mesh.nodes)[real], cells.volumes[real], stress[real]
 
 
-def cylinder_limits(ratio, poisson_ratio=0.3):
-    """Bore pressure over yield stress in plane strain: first yield, and collapse."""
-    mean = 1 / (ratio**2 - 1)
-    first = 1 / (mean * np.sqrt(3 * ratio**4 + (1 - 2 * poisson_ratio) ** 2))
-    return first, 2 / np.sqrt(3) * np.log(ratio)
+def dimension_of(kind):
+    return 2 if kind in PLANE_KINDS or kind == "mixed" else 3
 
 
-def sphere_limits(ratio):
-    return 2 / 3 * (1 - ratio**-3), 2 * np.log(ratio)
+def distorted(kind, count=2):
+    """A unit square or cube whose inner nodes, middle ones too, are moved at random."""
+    dimension = dimension_of(kind)
+    if kind == "mixed":
+        # A strip of each plane kind, side by side.
+        strips = {
+            one: (unit_cells(one, (1, count)) + np.array([index, 0])) / [len(PLANE_KINDS), 1]
+            for index, one in enumerate(PLANE_KINDS)
+        }
+        mesh, count = with_sides(joined_cells(strips)), len(PLANE_KINDS)
+    else:
+        mesh = box(kind, (count,) * dimension, (1,) * dimension)
+    random = np.random.default_rng(1)
+
+    def shaken(mesh, reach):
+        inner = ((mesh.nodes > 1e-9) & (mesh.nodes < 1 - 1e-9)).all(axis=1, keepdims=True)
+        moves = reach / count * random.uniform(-1, 1, mesh.nodes.shape)
+        return replace(mesh, nodes=mesh.nodes + inner * moves)
+
+    is_linear = not any(name[-1].isdigit() for name in mesh.cells)
+    return shaken(raised(shaken(mesh, 0.2) if is_linear else mesh), 0.05)

@@ -13,7 +13,7 @@ from railshake.fd.blocks.problem import BlockProblem
 
 _WIDE_BLOCK = 24  # equations: blocks this wide come from solids, whose factors are nearly dense
 _FEW_EQUATIONS = 1500
-_LEAF_ENTRIES = 1000  # blocks times their width, below which a part is not split again
+_LEAF_ENTRIES = 1500  # blocks times their width, below which a part is not split again
 _CROWDED = 200  # blocks in one equation, past which it says nothing of who neighbours whom
 _LANDMARKS = 14
 
@@ -196,6 +196,8 @@ class FrontalFactor:
             places = tuple(np.searchsorted(members, part) for part in parts)
             own = slice(cuts[index], cuts[index + 1])
             self._fronts.append(_Front(own, borders[-1], blocks, slots.ravel(), places))
+        largest = max(f.own.stop - f.own.start + len(f.border) for f in self._fronts)
+        self._room = np.empty(largest**2)  # reused, since fresh memory is slow to touch
         self._factors: list[tuple[_Front, Vector, Vector]] = []
 
     def factorise(self, entries: Vector) -> None:
@@ -206,18 +208,19 @@ class FrontalFactor:
             own = front.own.stop - front.own.start
             size = own + len(front.border)
             if front.places:
-                matrix = np.zeros((size, size))
+                matrix = self._room[: size**2].reshape(size, size)
+                matrix.fill(0)
                 for places in front.places:
                     _add_lower(matrix, places, updates.pop())
             else:
                 sums = np.bincount(front.slots, entries[front.blocks].ravel(), size**2 + 1)
                 matrix = sums[:-1].reshape(size, size)
-            update = matrix[own:, own:]
+            update = matrix[own:, own:].copy()
             if own:
                 lower = _cholesky(matrix[:own, :own])
                 coupling = blas.dtrsm(1.0, lower, matrix[own:, :own].T, lower=True)
                 if size > own:
-                    update = blas.dsyrk(-1.0, coupling, 1.0, update.T, trans=True).T
+                    blas.dsyrk(-1.0, coupling, 1.0, update.T, trans=True, overwrite_c=True)
                 self._factors.append((front, lower, coupling))
             updates.append(update)
 
