@@ -118,6 +118,10 @@ class Space(ABC):
         """Equation (2.7)."""
         return x + length * direction
 
+    def polished(self, x: Vector, function: Lagrangian) -> Lagrangian:
+        """Nearby multipliers whose gradients cancel, which a proof needs where nothing curves."""
+        return function
+
     def is_unbounded(self, start: Vector, x: Vector) -> bool:
         """Whether F has no lower bound, given that feasible steps led from `start` to x."""
         return False

@@ -61,6 +61,17 @@ def test_a_region_of_one_point(method):
     assert solution.fun == approx(25, rel=1e-5)
 
 
+@pytest.mark.parametrize(("constraint", "optimum"), [(ball([0, 0]), 2), (plane([0, 0]), 0)])
+def test_constraints_that_vanish_with_their_gradients(method, constraint, optimum):
+    solution = minimize(ball([1, 1]), [constraint, plane([1, 0], 5)], [9, 3], method)
+    assert (solution.status, solution.fun) == ("optimal", approx(optimum, abs=1e-6))
+
+
+def test_an_optimum_far_from_the_origin(method):
+    solution = minimize(ball([3003, 4004]), [ball([3000, 4000], 1)], method=method)
+    assert solution.fun == approx(16)
+
+
 @pytest.mark.parametrize("start", [[1, 0], [5, 7]])
 def test_an_equality_written_as_two_inequalities(method, start):
     pair = [plane([1, 1], 1), plane([-1, -1], -1)]

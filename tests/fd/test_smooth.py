@@ -71,6 +71,11 @@ def test_smooth_regions_that_do_not_meet():
     assert minimize(ball([0, 0]), [quartic(0), quartic([3, 1])], [9, -4]).status == "infeasible"
 
 
+def test_a_step_may_land_on_the_kink_of_a_norm():
+    disc = Smooth(lambda x: np.linalg.norm(x) - 1, lambda x: x / np.linalg.norm(x))
+    assert minimize(plane([3, 4]), [disc], [8, 0]).fun == approx(-5)
+
+
 def test_a_smooth_objective_without_a_floor():
     objective = Smooth(lambda x: np.exp(x[1]) - x[0], lambda x: [-1, np.exp(x[1])])
     assert minimize(objective, [plane([0, -1])], [0, 1]).status == "unbounded"

@@ -13,6 +13,8 @@ from railshake.fd.general.factors import square_root
 from railshake.fd.general.quadrics import Quadrics, dense, stacked
 from railshake.fd.general.smooth import Probe
 
+OBJECTIVE = "the objective"
+
 
 def checked_start(functions: Sequence[Function], x0: ArrayLike | None) -> Vector:
     """x0, or the origin. The first quadric gives the number of variables, if there is one."""
@@ -47,7 +49,7 @@ def gathered(
     roots, linear, constants, probes = [], [], [], {}
     for number, (function, name) in enumerate(zip(functions, names, strict=True)):
         if isinstance(function, Smooth):
-            probes[number] = Probe(function, name)
+            probes[number] = Probe(function, name, name != OBJECTIVE)
             function = Quadric(None, np.zeros(size))
         elif not isinstance(function, Quadric):
             raise TypeError(f"{name} must be a Quadric or a Smooth, not {type(function).__name__}")

@@ -15,7 +15,7 @@ class Family:
 
     def __init__(self, quadrics: Quadrics, probes: dict[int, Probe]) -> None:
         self.quadrics, self.probes = quadrics, probes
-        self._point = np.empty(0)
+        self._point: Vector = np.empty(0)
         self._gradients: Any = None
 
     def values(self, x: Vector) -> Vector:

@@ -21,7 +21,9 @@ def damped_inverse(hessian: Vector, damping: float, rows: Vector | None = None) 
         return np.asarray
     factor = _cholesky(hessian, np.diag(hessian) + damping)
     if rows is not None and len(rows):
-        factor = np.linalg.qr(np.vstack([rows, factor]), mode="r")
+        factor = linalg.qr(np.vstack([rows, factor]), mode="r", check_finite=False)[0][
+            : len(factor)
+        ]
     return lambda forces: linalg.cho_solve((factor, False), forces, check_finite=False)
 
 

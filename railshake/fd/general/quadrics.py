@@ -58,6 +58,10 @@ class Quadrics:
         """(m,) direction' A direction."""
         return self.summed((self.roots @ direction) ** 2)
 
+    def traces(self, sizes: Vector) -> Vector:
+        """(m,) the trace of each A, with the variables in units of `sizes` (n,)."""
+        return self.summed(self.roots**2 @ sizes**2)
+
     def pulled(self, numbers: Vector, squared: bool = False) -> Any:
         """(m, n) F' numbers for each function, or the same with the entries of F `squared`."""
         if not len(numbers):

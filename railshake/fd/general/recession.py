@@ -28,7 +28,7 @@ def falls_without_end(objective: Quadrics, constraints: Quadrics, subspace: Subs
         if not flat.shape[1]:
             return False
         linear = np.vstack([dense(objective.linear), dense(constraints.linear)[binding]])
-        slopes = _unit_rows(linear * subspace.sizes) @ flat
+        slopes: Vector = _unit_rows(linear * subspace.sizes) @ flat
         slopes = _unit_rows(slopes * (np.linalg.norm(slopes, axis=1, keepdims=True) > _SLOPE))
         if _falling(slopes, slopes[0])[0]:
             return True
@@ -55,7 +55,7 @@ def _null_space(curvature: Vector, equalities: Vector) -> Vector:
 
 
 def _unit_trace(quadrics: Quadrics, sizes: Vector) -> Vector:
-    traces = quadrics.summed(quadrics.roots**2 @ sizes**2)
+    traces = quadrics.traces(sizes)
     return 1 / np.where(traces > 0, traces, 1.0)
 
 

@@ -17,9 +17,10 @@ _CONCAVE = 1e-3  # of the function's own scale: a curvature below minus this is 
 class Probe:
     """Evaluates a `Smooth`, giving infinity outside its domain."""
 
-    def __init__(self, function: Smooth, name: str) -> None:
-        self._function, self._name = function, name
-        self._point, self._hessian = np.empty(0), np.empty((0, 0))
+    def __init__(self, function: Smooth, name: str, is_constraint: bool) -> None:
+        self._function, self._name, self._is_constraint = function, name, is_constraint
+        self._point: Vector = np.empty(0)
+        self._hessian: Vector = np.empty((0, 0))
 
     def value(self, x: Vector) -> float:
         try:
@@ -31,9 +32,11 @@ class Probe:
 
     def gradient(self, x: Vector) -> Vector:
         gradient = self._gradient(x)
-        if not np.all(np.isfinite(gradient)):
-            raise ValueError(f"the gradient of {self._name} is NaN or infinite at x = {x}")
-        return gradient
+        if np.all(np.isfinite(gradient)):
+            return gradient
+        if self._is_constraint and self.value(x) < 0:
+            return np.zeros_like(x)  # as at the centre of a norm, where it shapes nothing
+        raise ValueError(f"the gradient of {self._name} is NaN or infinite at x = {x}")
 
     def hessian(self, x: Vector) -> Vector:
         """(n, n), by differences of the gradient unless it was given. The last is kept."""

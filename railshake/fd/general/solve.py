@@ -11,7 +11,13 @@ from railshake.fd.arrays import Vector
 from railshake.fd.blocks.least import minimize_blocks
 from railshake.fd.blocks.problem import BlockProblem
 from railshake.fd.functions import Function
-from railshake.fd.general.checks import check_smooth, checked_equalities, checked_start, gathered
+from railshake.fd.general.checks import (
+    OBJECTIVE,
+    check_smooth,
+    checked_equalities,
+    checked_start,
+    gathered,
+)
 from railshake.fd.general.family import Family
 from railshake.fd.general.quadrics import Quadrics
 from railshake.fd.general.space import GeneralSpace
@@ -23,10 +29,10 @@ from railshake.fd.settings import Settings, check_method
 from railshake.fd.solution import Callback, Method, Residuals, Solution
 from railshake.fd.space import Lagrangian
 
-_RELAXATIONS = (1e3, 1e5)  # times the rounding error of each constraint
+_RELAXATIONS = (50.0, 1e3, 1e5)  # times the rounding error of each constraint
 _LOOSE = 30
-_RESTARTS = 8
-_NO_GAIN = 1e-6  # of the objective: too little to be worth leaving the region for
+_RESTARTS = 10
+_NO_GAIN = 1e-3  # of the objective: too little to be worth leaving the region for
 
 
 def minimize(
@@ -75,19 +81,20 @@ def _prepared(
     functions: list[Function], x0: ArrayLike | None, equalities: tuple[Any, ArrayLike] | None
 ) -> tuple[GeneralSpace, Vector]:
     """The checked problem whose objective is the first function, and a start on its equalities."""
-    names = ["the objective", *(f"constraint {number}" for number in range(len(functions) - 1))]
+    names = [OBJECTIVE, *(f"constraint {number}" for number in range(len(functions) - 1))]
     start = checked_start(functions, x0)
     goal = Family(*gathered(functions[:1], names[:1], len(start)))
     constraints = Family(*gathered(functions[1:], names[1:], len(start)))
     matrix, targets = checked_equalities(equalities, len(start))
-    sizes = np.ones(len(start))
+    sizes: Vector = np.ones(len(start))
     if not (goal.probes or constraints.probes):
         planes = Quadrics(matrix[:0], np.empty(0, dtype=np.int64), matrix, targets)
         varying = goal.quadrics.lowered(goal.quadrics.constants)
         sizes = variable_sizes([varying, constraints.quadrics, planes], len(start))
     subspace = Subspace(matrix, targets, sizes)
+    check_smooth(functions[:1], names[:1], start)
     start = subspace.nearest(start)
-    check_smooth(functions, names, start)
+    check_smooth(functions[1:], names[1:], start)
     return GeneralSpace(goal, constraints, subspace), start
 
 
@@ -114,7 +121,10 @@ def _solved(run: Run, space: GeneralSpace, method: Callable[[Run], Ending]) -> S
         ending = replace(ending, status="stalled")
     if not relaxation:
         return strict
-    if ending.status == "stalled" and strict.fun <= run.fun + _NO_GAIN * abs(run.fun):
+    if (
+        ending.status == "stalled"
+        and strict.fun <= run.fun + space.objective_scale(run.x) * _NO_GAIN
+    ):
         return strict
     return _solution(run, space, ending)
 
@@ -126,7 +136,8 @@ def _solution(run: Run, space: GeneralSpace, ending: Ending) -> Solution:
         multipliers = multipliers.times(1 / multipliers.weights.sum())
     slope, terms = space.balance(x, multipliers)
     magnitudes = space.scales(x) + space.constraints.quadrics.magnitudes(x)
-    terms += multipliers.objective * space.objective_scale(x) / space.extent(x)
+    if multipliers.objective:
+        terms += space.objective_scale(x) / space.extent(x)
     residuals = Residuals(
         violation=float(np.max(values / magnitudes, initial=0.0)),
         equality=space.subspace.error(x),

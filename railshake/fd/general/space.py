@@ -15,8 +15,9 @@ from railshake.fd.general.subspace import Subspace
 from railshake.fd.space import Lagrangian, LinearMap, Rows, Space, parabola_minimum
 
 _ROUNDING = 2e-15
-_NEGLIGIBLE = 1e-4  # of the objective's terms: below it, the gap is measured against this
+_NEGLIGIBLE = 1e-6  # of the objective's terms: below it, the gap is measured against this
 _REACH = 1e12  # times the extent: a smooth function is not followed further in one step
+_FARTHEST = 1e60  # short of overflow
 _ENDLESS = 1e9  # times its scale: a smooth objective that has fallen so far is called unbounded
 _SETTLED = 1e-6  # of its value: how little a smooth sum may still fall, to count as a proof
 _DRIFT = 1e-14
@@ -31,7 +32,9 @@ class GeneralSpace(Space):
         self.is_quadratic = not (goal.probes or constraints.probes)
         sizes = subspace.sizes
         self._unit_change = float(abs(goal.quadrics.linear) @ sizes @ [1.0])
-        self._unit_change += float(np.sum(goal.quadrics.roots**2 @ sizes**2)) + len(goal.probes)
+        self._unit_change += float(goal.quadrics.traces(sizes)[0]) + len(goal.probes)
+        # Keeps the rounding error positive where a constraint and its gradient both vanish.
+        self._least_terms = 1e-8 * constraints.quadrics.traces(sizes) + 1e-50
         self._plane: Vector | None = None
         if len(subspace.matrix):
             directions = subspace.expand(np.eye(len(subspace.reduce(sizes))))
@@ -44,7 +47,7 @@ class GeneralSpace(Space):
         return dense(self.goal.gradients(x))[0]
 
     def objective_scale(self, x: Vector) -> float:
-        terms = float(self.goal.quadrics.magnitudes(x)[0]) + 0.01 * self._unit_change
+        terms = float(self.goal.quadrics.magnitudes(x)[0]) + self._unit_change
         return max(abs(self.objective(x)), _NEGLIGIBLE * terms)
 
     def values(self, x: Vector) -> Vector:
@@ -56,7 +59,7 @@ class GeneralSpace(Space):
 
     def rounding(self, x: Vector) -> Vector:
         terms = abs(self.constraints.gradients(x)) @ (np.abs(x) + 0.01 * self.subspace.sizes)
-        return _ROUNDING * (terms + self.constraints.quadrics.magnitudes(x))
+        return _ROUNDING * (terms + self.constraints.quadrics.magnitudes(x) + self._least_terms)
 
     def gradients(self, x: Vector, keys: Indices) -> Rows:
         rows = dense(self.constraints.gradients(x)[keys])
@@ -84,8 +87,8 @@ class GeneralSpace(Space):
 
     def line_minimum(self, x: Vector, direction: Vector, function: Lagrangian) -> float:
         terms, reach = self._terms(function), self._reach(x, direction)
-        bend = sum(weights @ family.quadrics.bends(direction) for family, weights in terms)
-        slope = sum(weights @ family.quadrics.slopes(x, direction) for family, weights in terms)
+        bend = sum(float(weights @ each.quadrics.bends(direction)) for each, weights in terms)
+        slope = sum(float(weights @ each.quadrics.slopes(x, direction)) for each, weights in terms)
         if self.is_quadratic:
             return min(parabola_minimum(bend, slope), reach)
 
@@ -137,6 +140,13 @@ class GeneralSpace(Space):
         drift = abs(reactions @ (subspace.matrix @ x - subspace.targets))
         return super().gap(x, values, multipliers) + float(drift)
 
+    def polished(self, x: Vector, function: Lagrangian) -> Lagrangian:
+        rows = self.subspace.reduce(self.gradients(x, function.keys)) * function.weights[:, None]
+        slope = self.subspace.reduce(self.balance(x, function)[0])
+        shares = np.linalg.lstsq(rows.T, -slope, rcond=1e-10)[0]
+        weights = function.weights * np.maximum(1 + shares, 0)
+        return Lagrangian(function.objective).plus(function.keys, weights)
+
     def is_unbounded(self, start: Vector, x: Vector) -> bool:
         if self.is_quadratic:
             return self._falls_without_end
@@ -184,7 +194,7 @@ class GeneralSpace(Space):
     def _value(self, x: Vector, function: Lagrangian) -> float:
         terms = self._terms(function)
         return sum(
-            weights[weights > 0] @ family.values(x)[weights > 0] for family, weights in terms
+            float(weights[weights > 0] @ family.values(x)[weights > 0]) for family, weights in terms
         )
 
     def _hessian(self, x: Vector, function: Lagrangian) -> Vector:
@@ -194,4 +204,5 @@ class GeneralSpace(Space):
         return self.subspace.reduce_both(hessian)
 
     def _reach(self, x: Vector, direction: Vector) -> float:
-        return _REACH * self.extent(x) / max(self.norm(direction), 1e-200)
+        room = min(_REACH * self.extent(x), max(_FARTHEST - self.extent(x), 0.0))
+        return room / max(self.norm(direction), 1e-200)

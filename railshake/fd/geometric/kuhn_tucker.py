@@ -23,7 +23,7 @@ def kuhn_tucker(
     if np.linalg.norm(gradient - basis[:, :rank] @ within) > ANGLE:
         return None
     pivots = upper[:rank, :rank]
-    multipliers = np.zeros(len(normals))
+    multipliers: Vector = np.zeros(len(normals))
     multipliers[order[:rank]] = linalg.solve_triangular(pivots, -within)
     if rank < len(normals):
         transformation = np.empty((len(normals), len(normals) - rank))

@@ -28,6 +28,7 @@ def search_optimum(run: Run) -> Ending:
     while not run.space.is_unbounded(start, run.x):
         direction = finder.propose(run.space.gradient(run.x), Lagrangian(1.0))
         if direction is None:
+            run.offer(run.space.polished(run.x, run.multipliers))
             optimal = run.is_optimal(stalled=True)
             run.answer("optimum", "II" if optimal else "III", "proof" if optimal else "stalled")
             return Ending("optimal" if optimal else "stalled", run.multipliers)

@@ -162,10 +162,13 @@ class ProjectedDirections:
 
     def _adapt(self, plain: Aim, gain: float, length: float) -> None:
         """Damp more after a short step, and less where damping alone held a full one back."""
-        squared = self._run.space.norm(plain.vector) ** 2
+        run = self._run
+        squared = run.space.norm(plain.vector) ** 2
+        least = run.settings.tolerance * run.space.objective_scale(run.x) if run.feasible else 0.0
         memory = self._curvature.times(0.5 * max(1 - length, 0))
         self._curvature = memory.plus(self._multipliers.keys, self._multipliers.weights)
-        if gain <= 0 or squared == 0:
+        # A gain too small to matter, with no proof yet, is damping that blurs the multipliers.
+        if gain <= least or squared == 0:
             self._damping /= 10
         elif length < _SHORT:
             self._damping = max(3 * self._damping, min(0.1 * gain / squared, 100 * self._damping))

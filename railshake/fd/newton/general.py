@@ -16,6 +16,8 @@ from railshake.fd.space import Lagrangian, Rows
 
 _INSIDE = 10  # times the rounding error: how far within every constraint a start must be
 _DEEP = 1e-5  # of the scale: from a start closer to a wall, the steps would be short
+_NEAR = 1e-5  # of the scale: a gap of the cones below which multipliers are worth polishing
+_LAG = 1e-3
 _CLOSED = 1e-15  # of the scale: a gap of the cones below which more steps show nothing
 _PATIENCE = 30  # steps in which that gap must halve
 _WEAK = 1e-6  # of the largest: a constraint with a smaller pull is not among the active
@@ -29,6 +31,11 @@ def newton_method(run: Run) -> Ending:
         return start
     if space.is_unbounded(start, start):
         return Ending("unbounded", Lagrangian(1.0))
+    return _optimum(run, space, start)
+
+
+def _optimum(run: Run, space: GeneralSpace, start: Vector) -> Ending:
+    best = (run.fun, run.x) if run.feasible else (np.inf, start)
     run.place(start)
     run.offer(Lagrangian(1.0))
     change = np.linalg.norm(space.subspace.reduce(space.gradient(start))) * space.extent(start)
@@ -39,15 +46,19 @@ def newton_method(run: Run) -> Ending:
         if length:
             run.step(x, "newton", "optimum", length, active.keys)
         run.offer(multipliers)
-        if not run.is_optimal() and gap < 1e-5 * space.objective_scale(x):
-            run.offer(_balanced(space, x, active))
-        if run.is_optimal():
+        if not run.is_optimal() and gap < _NEAR * space.objective_scale(x):
+            run.offer(space.polished(x, active))
+        # Once the proven gap lags far behind that of the cones, rounding has taken over.
+        if run.is_optimal(stalled=0 < gap < _LAG * run.gap):
             return Ending("optimal", run.multipliers)
-        if run.spent:
-            return Ending("out_of_steps", run.multipliers)
-        if len(weights) and gap < _CLOSED * space.objective_scale(x):
+        if run.fun < best[0]:
+            best = run.fun, x
+        if run.spent or 0 < gap < _CLOSED * space.objective_scale(x):
             break
-    return Ending("optimal" if run.is_optimal(stalled=True) else "stalled", run.multipliers)
+    if run.is_optimal(stalled=True):
+        return Ending("optimal", run.multipliers)
+    run.place(best[1])
+    return Ending("out_of_steps" if run.spent else "stalled", run.multipliers)
 
 
 def _interior_point(run: Run, space: GeneralSpace) -> Vector | Ending:
@@ -74,7 +85,7 @@ def _interior_point(run: Run, space: GeneralSpace) -> Vector | Ending:
             if _is_deep(space, x) or gap < -point[-1]:
                 break
         if not was_feasible and point[-1] > gap:
-            for candidate in (proof, _balanced(space, x, active)):
+            for candidate in (proof, space.polished(x, active)):
                 if space.is_disproved(x, values, candidate):
                     return Ending("infeasible", candidate)
         if run.spent:
@@ -106,15 +117,6 @@ def _strong(space: GeneralSpace, x: Vector, function: Lagrangian) -> Lagrangian:
     pulls = function.weights * scales[function.keys]
     kept = pulls >= _WEAK * pulls.max(initial=0.0)
     return Lagrangian(function.objective, function.keys[kept], function.weights[kept])
-
-
-def _balanced(space: GeneralSpace, x: Vector, function: Lagrangian) -> Lagrangian:
-    """Nearby multipliers whose gradients cancel, which a proof needs where nothing curves."""
-    rows = space.subspace.reduce(space.gradients(x, function.keys)) * function.weights[:, None]
-    slope = space.subspace.reduce(space.balance(x, function)[0])
-    shares = np.linalg.lstsq(rows.T, -slope, rcond=1e-10)[0]
-    weights = function.weights * np.maximum(1 + shares, 0)
-    return Lagrangian(function.objective).plus(function.keys, weights)
 
 
 def _with_level(constraints: Quadrics, scales: Vector) -> tuple[Quadrics, Quadrics]:

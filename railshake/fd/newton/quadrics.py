@@ -11,6 +11,7 @@ from railshake.fd.newton.cones import Cones, Scaling
 from railshake.fd.newton.iteration import ConeProgram, NewtonSolve
 
 _STIFF = 1e10  # times the problem's own stiffness: past this, a row must not be summed in
+_NOISE = 1e-13  # of that stiffness: with less damping, rounding would push x along flat directions
 
 
 class QuadricProgram(ConeProgram):
@@ -49,7 +50,7 @@ class QuadricProgram(ConeProgram):
         return curved - self._gradients.T @ self.multipliers(dual)
 
     def gradient(self, x: Vector, y: Vector) -> Vector:
-        return self._hessian @ x + dense(self._objective.linear)[0]
+        return dense(self._objective.gradients(x))[0]
 
     def equality_defect(self, x: Vector) -> Vector:
         return np.empty(0)  # every direction lies in the subspace
@@ -63,12 +64,13 @@ class QuadricProgram(ConeProgram):
         rows = sparse.csr_array(rows) if sparse.issparse(rows) else rows
         descent = np.linalg.norm(subspace.reduce(self.gradient(self._centre, np.empty(0))))
         natural = float(barrier or descent * self._extent or 1.0) / self._extent**2
-        stiff = rows**2 @ subspace.sizes**2 > _STIFF * (natural + descent / self._extent)
+        own = descent / self._extent + np.max(np.diag(self._hessian) * subspace.sizes**2)
+        stiff = rows**2 @ subspace.sizes**2 > _STIFF * (natural + own)
         matrix = self._hessian + constraints.hessian(scaling.weight)
         matrix += dense(rows[~stiff].T @ rows[~stiff])
         inverse = damped_inverse(
             subspace.reduce_both(matrix),
-            self.damping * natural,
+            self.damping * natural + _NOISE * own,
             subspace.reduce(dense(rows[stiff])),
         )
         return lambda forces, defect: (subspace.expand(inverse(subspace.reduce(forces))), defect)
