@@ -123,8 +123,14 @@ class Run:
         self._kept += self.x.size + active.size
         fits = self._kept <= _KEPT_NUMBERS
         self.history.append(step if fits else replace(step, x=np.empty(0), active=_NO_KEYS))
-        if self._callback is not None:
-            try:
-                self._callback(replace(step, x=self.x.copy()))
-            except StopIteration:
-                self._interrupted = True
+        self._interrupted |= is_stopped_by(self._callback, step)
+
+
+def is_stopped_by(callback: Callback | None, step: Step) -> bool:
+    """Show the step to the callback, which raises StopIteration to end the solve."""
+    try:
+        if callback is not None:
+            callback(replace(step, x=step.x.copy()))
+    except StopIteration:
+        return True
+    return False

@@ -1,5 +1,6 @@
 """The paper's method on a rail, against the newton rule."""
 
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -60,3 +61,12 @@ def test_the_paper_s_own_directions_descend_and_say_when_they_run_out(coarse, di
     assert solution.status == "out_of_steps"
     assert energies[0] > energies[-1] == solution.fun
     assert coarse.usage(solution.x).max() <= 1 + 1e-12
+
+
+def test_no_matrix_of_the_size_of_the_problem_is_formed(coarse):
+    tracemalloc.start()
+    solution = minimize(coarse)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert solution.status == "optimal"
+    assert peak < 8 * coarse.size**2 / 2

@@ -12,7 +12,7 @@ from railshake.fd.blocks.programs import LeastObjective
 from railshake.fd.blocks.space import BlockSpace
 from railshake.fd.geometric.optimum import geometric_method
 from railshake.fd.newton.iteration import newton_iterates
-from railshake.fd.run import Run
+from railshake.fd.run import Run, is_stopped_by
 from railshake.fd.settings import Directions, Settings, check_method
 from railshake.fd.solution import Callback, Method, Residuals, Solution, Status, Step
 
@@ -34,7 +34,7 @@ def minimize_blocks(
     """Solve `problem`. Pass its `largest_factor`, if known, to save the proof of infeasibility.
 
     "newton" also takes its start from that limit, while "geometric" searches for its own.
-    `directions` and `callback` are as in `minimize`, and serve "geometric" only.
+    `directions` and `callback` are as in `minimize`.
     """
     check_method(method)
     origin = np.zeros(problem.size)
@@ -49,7 +49,7 @@ def minimize_blocks(
         status = "infeasible" if limit.status == "optimal" else limit.status
         message = f"{status}: no point was feasible beyond a factor of {limit.fun:.6g}"
         return replace(limit, status=status, message=message, fun=np.nan)
-    return _newton(problem, interior_point(problem, limit), tolerance, max_steps)
+    return _newton(problem, interior_point(problem, limit), tolerance, max_steps, callback)
 
 
 def _geometric(space: BlockSpace, settings: Settings, callback: Callback | None) -> Solution:
@@ -66,7 +66,13 @@ def _geometric(space: BlockSpace, settings: Settings, callback: Callback | None)
     return run.solution(ending.status, multipliers, reactions, residuals)
 
 
-def _newton(problem: BlockProblem, x: Vector, tolerance: float, max_steps: int | None) -> Solution:
+def _newton(
+    problem: BlockProblem,
+    x: Vector,
+    tolerance: float,
+    max_steps: int | None,
+    callback: Callback | None,
+) -> Solution:
     program = LeastObjective(problem, problem.hessian_blocks)
     program.begin([0 * x, x])
     start = problem.objective(x)
@@ -80,10 +86,10 @@ def _newton(problem: BlockProblem, x: Vector, tolerance: float, max_steps: int |
         unbalanced = program.system.base_norm(residual) / 2
         gap = point.gap + unbalanced + abs(float(point.y @ program.equality_defect(point.x)))
         history.append(Step(point.x, fun, "newton", "optimum", point.step, keys, gap=gap))
-        multipliers = program.multipliers(point)
+        multipliers, stopped = program.multipliers(point), is_stopped_by(callback, history[-1])
         if gap <= tolerance * scale:
             status = "optimal"
-        elif len(history) > (max_steps or MAX_NEWTON_STEPS):
+        elif stopped or len(history) > (max_steps or MAX_NEWTON_STEPS):
             status = "out_of_steps"
         elif not has_stalled(history, _ROUNDING_FLOOR * scale):
             continue
