@@ -21,7 +21,7 @@ _STEP = 0.05  # mm between samples of the arcs
 _LEAST_NOISE = 5e-4  # mm; a cleaner scan shows its radii well enough by itself
 _NEARLY_NEW = 0.25  # mm from the standard outline
 _JOIN_SPREAD = 1.0  # mm, by which a join is expected to differ from the standard's
-_WORST_MISFIT = 30.0  # chi-square above that of the free fit, which has some ten more parameters
+_WORST_MISFIT = 80.0  # chi-square above the free fit; allows for its parameters and uneven noise
 _FADE = 5.0  # mm at the foot of each side face, where the free fit takes over
 
 
@@ -45,7 +45,8 @@ def with_standard_radii(head: Floats, scan: Scan, base: Section, noise: float) -
 
     fit = least_squares(misfits, np.zeros(3 + len(crown.joins)), x_scale="jac", max_nfev=30)
     free = np.sum((weights * _offsets(head, points)[0]) ** 2)
-    if 2 * fit.cost - free > _WORST_MISFIT:
+    # What the free fit leaves is a surer measure of the noise than the first estimate.
+    if 2 * fit.cost - free > _WORST_MISFIT * free / len(points):
         return None
     gaps, outward = _offsets(crown.curve(fit.x), head)
     shares = smooth_step((end - np.abs(arcs)) / _FADE)

@@ -93,6 +93,8 @@ def read_rows(lines: Iterable[Line]) -> Rows:
     headings = [row for _, row in cells[:first]]
     body = [(line, row) for line, row in cells[first:] if any(row) and row not in headings[-3:]]
     while _is_remark(body[-1][1], numeric):
+        if _is_broken_point([row for _, row in body[:-4:-1]], numeric):
+            break
         body.pop()
     return Rows(body, headings, numeric)
 
@@ -103,7 +105,8 @@ def _bare(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
     # Spreadsheets write errors as #N/A or #REF!, which must not pass for comments.
-    text = re.split(r"[!%]|//|#(?!N/A|[A-Z/0]+[!?])", text, maxsplit=1)[0]
+    text = re.sub(r"#(N/A|[A-Z/0]{3,8}[!?])", "N/A", text)
+    text = re.split(r"[!%#]|//", text, maxsplit=1)[0]
     if pair := _PAIR.fullmatch(text):
         text = pair[1]
     return text.rstrip(" \x1a") if text.strip(" \t\x1a") else ""
@@ -164,7 +167,7 @@ def _is_data(row: list[str], numeric: tuple[int, ...]) -> bool:
 
 
 def _is_broken_point(rows: list[list[str]], numeric: tuple[int, ...]) -> bool:
-    """Whether the first of three rows is no heading, since a number in it continues the others."""
+    """Whether the first of three rows is no remark, since a number in it continues the others."""
     for column in numeric[:2]:
         found = [number(row[column]) for row in rows if column < len(row)]
         values = [value for value in found if value is not None]
