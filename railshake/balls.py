@@ -21,7 +21,7 @@ class EnclosingBalls:
         self._measure()
 
     def tighten(self, keep: Bools) -> None:
-        """Go on with the paths in `keep`, moving weight from their nearest state to the farthest."""
+        """Go on with the paths in `keep`, moving weight from the nearest state to the farthest."""
         self.numbers, self._paths = self.numbers[keep], self._paths[keep]
         self._squares, self._weights = self._squares[keep], self._weights[keep]
         distances, rows = self._distances[keep], np.arange(len(self.numbers))

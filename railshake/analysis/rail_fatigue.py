@@ -19,7 +19,7 @@ def rail_fatigue(
     """From the residual stress (n, 6) at the nodes. Each passage of a wheel is one cycle."""
     states, mesh = model.states, model.mesh
     residual_mean = residual[:, :3].mean(axis=1, keepdims=True)
-    movable = model.problem.basis.any(axis=(0, 1, 3))
+    movable = model.problem.reached
     with_residual, without = np.zeros((2, len(mesh.nodes)))
     for start, end in pairwise(states.starts):
         cycle = np.r_[0, start:end]

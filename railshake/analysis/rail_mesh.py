@@ -22,7 +22,7 @@ _TOO_COARSE = 2.5  # times the default edge length
 
 def section_and_mesh(rail: Rail) -> tuple[Section, TriangleMesh | None]:
     """The section, with the user's own mesh of it if the profile is a mesh file."""
-    if not (Path(rail.profile).suffix and is_mesh_file(Path(rail.profile))):
+    if not is_mesh_file(Path(rail.profile)):
         return rail_section(rail), None
     for key in sorted(rail.model_fields_set - {"profile", "ends", "units"}):
         if getattr(rail, key) is not None:

@@ -56,9 +56,7 @@ def discretise_rail(case: Case, watch: Stopwatch) -> RailModel:
         mesh, warnings = mesh_for(section, given, patches, case.mesh)
         head = section.point_at(np.arange(*section.head, 0.05))
         strength = material.strength_at(KDTree(head).query(mesh.sites)[0])
-        initial, balancing = np.zeros(len(mesh.sites)), list[str]()
-        if case.initial_stress:
-            initial, balancing = initial_stress(case.initial_stress, mesh)
+        initial, balancing = initial_stress(case.initial_stress, mesh)
         steady = case.steady.stress(material.youngs_modulus, section.area) if case.steady else 0.0
         _refuse_if_yielded(case, initial + steady, strength)
     with watch.stage("elastic"):

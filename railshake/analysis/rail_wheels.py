@@ -6,6 +6,7 @@ from railshake.analysis.fleet import Placement
 from railshake.analysis.rail_model import RailModel
 from railshake.arrays import Floats
 from railshake.contact import ContactPatch
+from railshake.contact.wheelset import from_top_of_rail
 from railshake.result.rail_summary import PatchSummary, WheelSummary
 from railshake.shakedown import Shakedown
 
@@ -69,9 +70,7 @@ def _patch(
     x, y = section.point_at(patch.centre)
     from_top = None
     if placed.contact.pressure and model.fleet.cant is not None:
-        canted = np.exp(1j * model.fleet.cant)
-        outline = section.points @ [1, 1j] * canted
-        from_top = ((x + 1j * y) * canted - outline[outline.imag.argmax()]).real
+        from_top = from_top_of_rail(section, patch.centre, model.fleet.cant)
     return PatchSummary(
         wheel=placed.wheel,
         position=round(x, 6) + 0.0,

@@ -15,8 +15,10 @@ from railshake.readers.stress_tables import read_stress_table
 _LEAST_COVER = 0.8  # of the rail's height
 
 
-def initial_stress(given: InitialStress, mesh: TriangleMesh) -> tuple[Floats, list[str]]:
+def initial_stress(given: InitialStress | None, mesh: TriangleMesh) -> tuple[Floats, list[str]]:
     """The longitudinal stress (sites,) in MPa, in equilibrium, and a note on what that changed."""
+    if given is None:
+        return np.zeros(len(mesh.sites)), []
     path, top = Path(given.table), float(mesh.nodes[:, 1].max())
     with naming(("initial_stress", "table")):
         table = read_stress_table(path, top)

@@ -1,4 +1,4 @@
-"""The load states of a rail: the unloaded rail, and every station of every wheel that can matter."""
+"""The load states: the unloaded rail, and every station of every wheel that can matter."""
 
 from dataclasses import dataclass, replace
 
@@ -49,7 +49,7 @@ def load_states(case: Case, section: Section, mesh: TriangleMesh, fleet: Fleet) 
     if size > MAX_SITE_STATES:
         raise InputError(
             f"{len(passages)} passages over {len(mesh.triangles):,} elements need about "
-            f"{28 * size / 1e9:.0f} GB, more than the limit of {28 * MAX_SITE_STATES / 1e9:.0f} GB. "
+            f"{28 * size / 1e9:.0f} GB, over the limit of {28 * MAX_SITE_STATES / 1e9:.0f} GB. "
             "Set a larger size, or use fewer wheels.",
             ("mesh", "size"),
         )

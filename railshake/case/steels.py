@@ -48,8 +48,8 @@ def find_steel(grade: str) -> Steel:
 
 
 HARDNESS_SOURCE = (
-    "Uncertain by about 15 %: estimated from the hardness as 2.85 HB - 280, a line through commonly "
-    "quoted values for R260, R350HT and R400HT. Use tested values for design."
+    "Uncertain by about 15 %: estimated from the hardness as 2.85 HB - 280, a line through "
+    "commonly quoted values for R260, R350HT and R400HT. Use tested values for design."
 )
 
 

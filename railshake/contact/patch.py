@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import j1
 
 from railshake.arrays import Floats
+from railshake.case import Traction
 
 
 @dataclass(frozen=True, order=True)
@@ -33,7 +34,7 @@ class ContactPatch:
 
     @classmethod
     def from_chords(
-        cls, arcs: Floats, spacing: float, half_lengths: Floats, peaks: Floats, *traction: float
+        cls, arcs: Floats, spacing: float, half_lengths: Floats, peaks: Floats, traction: Traction
     ) -> Self:
         """From the half-length (mm) and peak (MPa) of strips `spacing` wide, at `arcs`."""
         centre, half_width = (arcs[0] + arcs[-1]) / 2, (np.ptp(arcs) + spacing) / 2
@@ -42,7 +43,7 @@ class ContactPatch:
         force = np.pi / 2 * spacing * (half_lengths @ peaks)
         shape = ((-1.0, 0.0, 0.0), *map(tuple, rows.tolist()), (1.0, 0.0, 0.0))
         sizes = float(centre), float(half_lengths.max()), float(half_width), float(force)
-        return cls(*sizes, *traction, shape=shape)
+        return cls(*sizes, traction.longitudinal, traction.lateral, shape)
 
     def scaled(self, factor: float) -> Self:
         """The same patch under `factor` times the pressure."""

@@ -49,14 +49,7 @@ class PressureMap(ReadOnlyArrays):
             half_lengths[forces == 0] = 0
             peaks = 2 * forces / (np.pi * half_lengths.clip(min=1e-30))
             patches.append(
-                ContactPatch.from_chords(
-                    self.arcs[run],
-                    across,
-                    half_lengths,
-                    peaks,
-                    traction.longitudinal,
-                    traction.lateral,
-                )
+                ContactPatch.from_chords(self.arcs[run], across, half_lengths, peaks, traction)
             )
         return tuple(patches)
 

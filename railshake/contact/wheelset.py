@@ -85,3 +85,10 @@ def seat_wheel(
         wheel=np.column_stack([placed.real, placed.imag]),
         on_flange_tip=bool(climbed or not np.isfinite(imbalance)),
     )
+
+
+def from_top_of_rail(section: Section, arc: float, cant: float) -> float:
+    """How far this point of the outline lies to the field side of the canted rail's top, in mm."""
+    outline = section.points @ [1, 1j] * np.exp(1j * cant)
+    point = section.point_at(arc) @ [1, 1j] * np.exp(1j * cant)
+    return float((point - outline[outline.imag.argmax()]).real)

@@ -26,6 +26,8 @@ class SharedFactors:
                 stiffness.at(shift).tocsc(),
                 permc_spec="MMD_AT_PLUS_A",
                 diag_pivot_thresh=0,
+                relax=1,
+                panel_size=4,
                 options={"SymmetricMode": True},
             )
             for shift in self._shifts

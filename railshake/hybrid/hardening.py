@@ -25,8 +25,8 @@ def with_hardening(
 
     Where the yield stress varies, the ultimate stress keeps the ratio that it has at the surface.
     """
-    count, points, depth, width = problem.basis.shape
-    directions = np.eye(depth)[:, problem.basis.any(axis=(0, 1, 3))]
+    _, points, depth, width = problem.basis.shape
+    directions = np.eye(depth)[:, problem.reached]
     added = 3 * directions.shape[1]
     shares = np.vstack([_CORNER_SHARES, np.eye(3)]) if hardening.ultimate_stress else _CORNER_SHARES
     extra = len(shares) - points

@@ -12,8 +12,8 @@ from railshake.profile import Section
 _EDGES_PER_HALF_AXIS = 8.0
 # Edge lengths as multiples of the size, at distances from the patch in units of its depth scale.
 # The top layer holds the steepest gradients and the shear peak, and so decides the error.
-_DISTANCES = (0.4, 0.85, 1.3, 1.8)
-_MULTIPLES = (0.58, 1.0, 1.3, 2.3)
+_DISTANCES = (0.45, 0.9, 1.4, 1.8)
+_MULTIPLES = (0.54, 1.0, 1.2, 2.3)
 _GROWTH = 0.32  # of edge length with distance, beyond the fine zone
 _COARSEST = 11.0  # mm
 
@@ -71,7 +71,8 @@ class Grading:
         scales = np.array([[focus.depth_scale] for focus in self.foci])
         defaults = np.array([[focus.default_size] for focus in self.foci])
         arcs = [focus.arc + focus.half_width * np.linspace(-1, 1, 5) for focus in self.foci]
-        return scales, defaults, (self.section.point_at(np.transpose(arcs)) @ [1, 1j])[..., None]
+        ends = self.section.point_at(np.transpose(arcs))
+        return scales, defaults, ends[..., :1] + 1j * ends[..., 1:]
 
 
 def _distances(ends: Complexes, points: Floats) -> Floats:

@@ -37,7 +37,10 @@ class Comparison(Document):
         best, worst = (factor_text(self.results[ranked[i]].shakedown_factor) for i in (0, -1))
         if best == worst:
             return f"All have the same shakedown factor, {best}."
-        return f"The shakedown factor is highest for {ranked[0]}, {best}, and lowest for {ranked[-1]}, {worst}."
+        return (
+            f'The shakedown factor is highest for "{ranked[0]}", at {best}, '
+            f'and lowest for "{ranked[-1]}", at {worst}.'
+        )
 
     def _rows(self) -> list[list[str]]:
         columns = [_column(result) for result in self.results.values()]
@@ -112,6 +115,12 @@ def _column(result: RailFindings) -> dict[str, float | str]:
 
 
 def _text(value: float | str) -> str:
+    if isinstance(value, str):
+        return value
     return (
-        value if isinstance(value, str) else f"{value:.0f}" if abs(value) >= 20 else f"{value:.3f}"
+        f"{value:.0f}"
+        if abs(value) >= 100
+        else f"{value:.3g}"
+        if abs(value) >= 10
+        else factor_text(value)
     )

@@ -20,7 +20,7 @@ def write_data(findings: Findings[Any, Any], folder: Path, timings: dict[str, fl
     text = json.dumps(summary, indent=2, ensure_ascii=True, allow_nan=False)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
 
-    arrays = {}
+    arrays: dict[str, Any] = {}
     for field in dataclasses.fields(findings)[2:]:
         value = getattr(findings, field.name)
         if isinstance(value, dict):

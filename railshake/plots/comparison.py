@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from railshake.arrays import Floats
@@ -72,8 +73,9 @@ def _profiles(
     figure: Figure,
 ) -> None:
     headline(figure, f"Residual stress in depth {where}")
-    panels = depth_panels(figure, 3, legend_rows=(len(results) + 1) // 2)
-    handles, labels = [], []
+    panels = depth_panels(figure, 3, legend_rows=len(results) // 2 + 1)
+    handles: list[Artist] = []
+    labels = []
     for index, (label, result) in enumerate(results.items()):
         profile = (
             result.governing_profile if position is None else result.vertical_profile(position)
@@ -87,8 +89,8 @@ def _profiles(
     for component, (axes, name) in enumerate(zip(panels, COMPONENTS, strict=False)):
         if measured is not None:
             draw_measured(axes, measured[:, 0], measured, component, INK, "Measured")
-            if axes.get_legend_handles_labels()[0]:
-                axes.legend(loc="lower left")
         axes.set(ylim=(reach, 0), title=f"{symbol(name)}, {DIRECTIONS[name]}")
+    marks = [mark for axes in panels for mark in axes.get_legend_handles_labels()[0]][:1]
+    handles, labels = [*handles, *marks], [*labels, *["Measured"] * len(marks)]
     for text in figure.legend(handles, labels, loc="lower center", ncols=2).get_texts():
         text.set_parse_math(False)

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from railshake.arrays import Floats
 from railshake.plots.chart import COLOURS, INK, Chart
@@ -11,7 +12,6 @@ from railshake.result.rail import DepthProfile, RailFindings
 from railshake.stress import COMPONENTS, DIRECTIONS
 
 DASHES = ("--", "-.", "-", ":")
-MARKERS = "os^"
 
 
 def profiles_chart(result: RailFindings) -> Chart:
@@ -55,6 +55,7 @@ def depth_panels(figure: Figure, count: int, legend_rows: int = 1) -> list[Axes]
     for axes in panels:
         axes.axvline(0, color=INK, linewidth=0.6)
         axes.set_xlabel("Residual stress, MPa")
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         axes.grid()
     panels[0].set_ylabel("Depth, mm")
     return list(panels)
@@ -66,8 +67,16 @@ def draw_measured(
     """Mark one component of a table (k, 4) of measurements, if it has any."""
     values = measured[:, 1 + component]
     if not np.isnan(values).all():
-        style = {"color": colour, "mfc": "white", "ms": 4.5, "label": label, "clip_on": False}
-        axes.plot(values, depths.clip(min=0), MARKERS[component], **style)
+        axes.plot(
+            values,
+            depths.clip(min=0),
+            "o",
+            color=colour,
+            mfc="white",
+            ms=4.5,
+            label=label,
+            clip_on=False,
+        )
 
 
 def measured_reach(depths: Floats) -> float:
@@ -79,4 +88,4 @@ def _draw_profile(axes: Axes, profile: DepthProfile) -> None:
         label = f"{symbol(name)} {DIRECTIONS[name]}"
         values = profile.stress[:, index]
         axes.plot(values, profile.depths, DASHES[index], color=COLOURS[index], label=label)
-    axes.set(ylim=(profile.depths[-1], 0), title=profile.label.capitalize())
+    axes.set(ylim=(profile.depths[-1], 0), title=profile.label.capitalize().replace("-", "\u2212"))

@@ -18,7 +18,7 @@ HEIGHT = 5.2  # inches
 X_LABEL = "x, mm (gauge side at left)"
 
 _PATCH_COLOUR = "#00875a"
-_FRAMES = ((0.08, 0.14, 0.34, 0.70), (0.5, 0.555, 0.36, 0.30), (0.5, 0.14, 0.36, 0.305))
+_FRAMES = ((0.08, 0.14, 0.34, 0.70), (0.495, 0.555, 0.355, 0.30), (0.495, 0.14, 0.355, 0.305))
 _CLOSE_ASPECT = 1.6
 
 Window = tuple[Floats, Floats]  # the lower left and upper right corners
@@ -70,7 +70,7 @@ def stress_levels(peak: float) -> Floats:
 
 
 def add_colour_bar(figure: Figure, filled: Any, label: str) -> None:
-    bar_axes = figure.add_axes((0.88, 0.2, 0.018, 0.6))
+    bar_axes = figure.add_axes((0.872, 0.2, 0.018, 0.6))
     figure.colorbar(filled, cax=bar_axes, label=label, ticks=MaxNLocator(9, steps=[1, 2, 5, 10]))
 
 

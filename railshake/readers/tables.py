@@ -35,7 +35,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Each row's line in the file and its filled cells, in N, mm and MPa; and the unused columns."""
+    """Each row's line and its filled cells, in N, mm and MPa; and the unused columns."""
 
     rows: list[tuple[int, dict[str, float | str]]]
     ignored: list[str]

@@ -48,6 +48,6 @@ def read_traffic(traffic: Traffic) -> tuple[dict[str, Wheel], list[str]]:
         try:
             wheels[f"{path}, line {line}"] = Wheel.model_validate(keys, context=context)
         except ValidationError as error:
-            raise InputError(f"{path}, line {line}: {explain(error)}") from None
+            raise InputError(f"{path}, line {line}: {explain(error, Wheel)}") from None
     ignored = ", ".join(table.ignored)
     return wheels, [f"These columns of {path.name} were not used: {ignored}."] if ignored else []

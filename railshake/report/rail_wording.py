@@ -44,7 +44,7 @@ def key_figures(summary: RailSummary) -> list[tuple[str, str]]:
         rows.append(
             (
                 "Wear",
-                f"{wear.vertical:.1f} mm vertical, {wear.side:.1f} mm side, {wear.area:.0f} mm\u00b2",
+                f"{wear.vertical:.1f} mm top, {wear.side:.1f} mm side, {wear.area:.0f} mm\u00b2",
             )
         )
     if fatigue := summary.fatigue:

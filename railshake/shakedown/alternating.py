@@ -19,7 +19,7 @@ def alternating_bound(problem: BlockProblem) -> tuple[float, int]:
     radii = np.full(len(problem.offsets), np.inf)
     np.minimum.at(radii, problem.sites, problem.radii)
     # A component that no residual stress has cannot move the ball's centre.
-    movable = problem.basis.any(axis=(0, 1, 3))
+    movable = problem.reached
     reach = problem.offset_lengths.max(axis=1) / radii
     trial = np.argsort(-reach)[:20]
     floor, _ = _largest_ball(problem.offsets[trial] / radii[trial, None, None], movable)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from railshake.fd.arrays import Indices, Vector
+from railshake.fd.arrays import Indices, Mask, Vector
 from railshake.fd.roots import first_exit
 
 _RUN = 12  # neighbouring states that are screened together
@@ -56,6 +56,11 @@ class BlockProblem:
     @property
     def quadric_count(self) -> int:
         return self.sites.size * self.offsets.shape[1]
+
+    @property
+    def reached(self) -> Mask:
+        """(d,) the components that x can change."""
+        return np.asarray(self.basis.any(axis=(0, 1, 3)))
 
     @cached_property
     def hessian(self) -> sparse.csr_array:
