@@ -1,4 +1,4 @@
-"""Our contact against the recorded output of the program CONTACT (Apache-2.0), which we do not ship.
+"""Our contact against recorded output of the program CONTACT (Apache-2.0), which we do not ship.
 
     python benchmarks/manchester.py DATA
 
@@ -18,7 +18,7 @@ from railshake.analysis.sections import rail_section
 from railshake.contact.wheelset import from_top_of_rail
 
 STEEL = railshake.Material(yield_stress=500, youngs_modulus=2 * 82000 * 1.28, poisson_ratio=0.28)
-# Rail, wheel, radius, back to back, shift, vertical load; then CONTACT's normal force, area and peak.
+# Rail, wheel, radius, back to back, shift, vertical load; then CONTACT's force, area and peak.
 WORN = {
     22: ("avg_HR.BAN", "avg_wheel.whl", 419.1, 1352.2, 12.916, 124393.2, 114000, 93.5, 1935),
     23: ("avg_low2.ban", "avg_wheel.whl", 419.1, 1352.2, -14.471, 71386.1, 72540, 100.5, 1111),
@@ -68,9 +68,7 @@ def manchester(data: Path) -> None:
     table = np.array(found)
     for low, high in [(-10, -4.5), (-4, 4), (4.5, 6), (6.5, 10)]:
         worst = np.abs(table[(table[:, 0] >= low) & (table[:, 0] <= high), 1:]).max(axis=0)
-        print(
-            f"| {low} to {high} | {worst[0]:.2f} | {worst[1]:.1f} | {worst[2]:.1f} | {worst[3]:.1f} |"
-        )
+        print(f"| {low} to {high} | " + "{:.2f} | {:.1f} | {:.1f} | {:.1f} |".format(*worst))
 
 
 def worn(data: Path) -> None:

@@ -2,7 +2,7 @@
 
     python benchmarks/residual_solve.py [MESH SIZE ...]
 
-Our solver gets every quadric and finds its own feasible start. The peers get only the quadrics whose
+Our solver gets every quadric and finds its own feasible start. The peers get only those whose
 elastic stress passes two thirds of yield, and the time to build their input is not counted.
 """
 
@@ -51,7 +51,8 @@ def compare(size: float) -> str:
 
 if __name__ == "__main__":
     print(
-        "| Triangles | Quadrics | Given to peers | railshake, s | QOCO, s | Clarabel, s | Energy differs by |"
+        "| Triangles | Quadrics | Given to peers | Ours, s "
+        "| QOCO, s | Clarabel, s | Energy differs by |"
     )
     print("|---|---|---|---|---|---|---|")
     with threadpool_limits(1):

@@ -1,4 +1,4 @@
-"""Stage times and memory of whole runs of the command: the reference case, and 100 wheels against one.
+"""Stage times and memory of whole runs: the reference case, and 100 wheels against one.
 
 python benchmarks/whole_run.py
 """
@@ -51,9 +51,8 @@ def traffic(count: int, folder: Path) -> Path:
 
 
 if __name__ == "__main__":
-    print(
-        f"| Case | Triangles | {', s | '.join(map(str.capitalize, STAGES))}, s | Whole run, s | Memory, MB |"
-    )
+    columns = " | ".join(f"{stage.capitalize()}, s" for stage in STAGES)
+    print(f"| Case | Triangles | {columns} | Whole run, s | Memory, MB |")
     print("|---" * (len(STAGES) + 4) + "|")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)

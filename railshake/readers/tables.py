@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from railshake.case.text import read_text
+from railshake.case.text import decode, read_bytes
 from railshake.errors import InputError
 from railshake.readers.profiles.rows import number
 
@@ -35,20 +35,51 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Each row's line and its filled cells, in N, mm and MPa; and the unused columns."""
+    """`rows` holds each row's line in the file, and its filled cells in N, mm and MPa."""
 
+    columns: list[str]
     rows: list[tuple[int, dict[str, float | str]]]
-    ignored: list[str]
+    notes: list[str]
 
 
 def read_named_table(path: Path, columns: Sequence[Column]) -> Table:
     """Find the row of headings, under any title, and read the rows below it."""
-    text = unicodedata.normalize("NFKC", read_text(path, MAX_TABLE_BYTES, legacy=True))
-    lines = [
-        (index, line.replace("\u2212", "-"))
-        for index, line in enumerate(text.split("\n"), start=1)
-        if line.strip(' \t,;|"') and not line.lstrip().startswith(("#", "%"))
-    ]
+    raw = read_bytes(path, MAX_TABLE_BYTES)
+    notes = []
+    try:
+        text = decode(path, raw)
+    except InputError:
+        text = decode(path, raw, legacy=True)
+        notes.append(f"{path.name} is not Unicode, so any names in it are read as Windows-1252.")
+    numbered = enumerate(text.split("\n"), start=1)
+    lines = [(index, line) for index, line in numbered if _plain(line).strip(' \t,;|"')]
+    start, separator = _heading_row(path, lines, columns)
+    headings = _split(lines[start][1], separator)
+    found, ignored = _columns(f"{path}, line {lines[start][0]}", headings, columns)
+    rows = []
+    for index, line in lines[start + 1 :]:
+        cells, place = _split(line, separator), f"{path}, line {index}"
+        # A full row that starts with "#" is data: a name such as "#3", or a spreadsheet's error.
+        comment = line.lstrip().startswith(("#", "%")) and len(cells) != len(headings)
+        if comment or cells == headings:
+            continue
+        if any(cells[len(headings) :]) or len(cells) <= max(found):
+            raise InputError(
+                f"{place}: has {len(cells)} cells under {len(headings)} headings. Give each column "
+                "one cell; with decimal commas, separate the columns by semicolons."
+            )
+        rows.append((index, _row(place, cells, found)))
+    if not rows:
+        raise InputError(f"{path}: has headings but no rows. Add the data below them.")
+    if ignored:
+        notes.append(f"These columns of {path.name} were not used: {', '.join(ignored)}.")
+    return Table([column.name for column, _ in found.values()], rows, notes)
+
+
+def _heading_row(
+    path: Path, lines: list[tuple[int, str]], columns: Sequence[Column]
+) -> tuple[int, str]:
+    """The index of the line, and the separator, that give the most known headings."""
     best, start, separator = 0, 0, ","
     for index, (_, line) in enumerate(lines[:_HEADER_WITHIN]):
         for candidate in ",;\t| ":
@@ -61,23 +92,12 @@ def read_named_table(path: Path, columns: Sequence[Column]) -> Table:
         raise InputError(
             f"{path}: has no row of headings. Head the columns with names from: {names}."
         )
+    return start, separator
 
-    headings = _split(lines[start][1], separator)
-    found, ignored = _columns(f"{path}, line {lines[start][0]}", headings, columns)
-    rows = []
-    for index, line in lines[start + 1 :]:
-        cells, place = _split(line, separator), f"{path}, line {index}"
-        if cells == headings:
-            continue
-        if any(cells[len(headings) :]) or len(cells) <= max(found):
-            raise InputError(
-                f"{place}: has {len(cells)} cells under {len(headings)} headings. Give each column "
-                "one cell; with decimal commas, separate the columns by semicolons."
-            )
-        rows.append((index, _row(place, cells, found)))
-    if not rows:
-        raise InputError(f"{path}: has headings but no rows. Add the data below them.")
-    return Table(rows, ignored)
+
+def _plain(text: str) -> str:
+    """With ordinary digits, spaces and minus signs."""
+    return unicodedata.normalize("NFKC", text).replace("\u2212", "-")
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -91,7 +111,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _words(heading: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", heading[:100].lower())
+    return re.sub(r"[^a-z0-9]", "", _plain(heading[:100]).lower())
 
 
 def _match(heading: str, columns: Sequence[Column]) -> tuple[Column, float] | None:
@@ -140,7 +160,7 @@ def _row(
         if column.units is None and cell:
             row[column.name] = cell
         elif cell.lower() not in _BLANKS:
-            value = number(cell)
+            value = number(_plain(cell))
             if value is None or not math.isfinite(value):
                 raise InputError(
                     f"{place}: {column.name} is {cell[:30]!r}, which is not a finite number. Write "

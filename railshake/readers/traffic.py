@@ -1,5 +1,6 @@
 """A table of wheels, as from a vehicle simulation."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ from railshake.case.wheels import MAX_WHEELS
 from railshake.errors import InputError
 from railshake.readers.tables import FORCE, LENGTH, RATIO, Column, read_named_table
 
+_PLACES = {"position", "shift"}
+_SUMMARY_ROW = re.compile(r"((grand |sub)?totals?|sum|mean|average):?", re.IGNORECASE)
 _COLUMNS = (
     Column("load", FORCE, ("wheel_load", "normal_force", "vertical_load", "force")),
     Column("position", LENGTH, ("lateral_position", "contact_position")),
@@ -34,14 +37,19 @@ def read_traffic(traffic: Traffic) -> tuple[dict[str, Wheel], list[str]]:
             f"{path}: {len(table.rows)} wheels are more than the limit of {MAX_WHEELS}. "
             "Keep the heaviest wheel at each position."
         )
-    wheels = {}
+    wheels, notes = {}, list(table.notes)
     for line, row in table.rows:
+        if _SUMMARY_ROW.fullmatch(str(row.get("name", ""))):
+            notes.append(f'Line {line} of {path.name}, "{row["name"]}", was not used as a wheel.')
+            continue
         keys: dict[str, Any] = traffic.model_dump(exclude={"table", "profile"}, exclude_none=True)
         for name, value in row.items():
             group, _, part = name.partition("_")
             keys[group] = {**keys.get(group, {}), part: value} if part else value
         if "patch" in keys and "radius" not in row:
             keys.pop("radius", None)
+        if _PLACES & set(table.columns) and not _PLACES & set(keys):
+            raise InputError(f"{path}, line {line}: has no position or shift. Fill in the cell.")
         # A row's own profile lies beside the table; the case's has been placed already.
         context = {"folder": path.parent} if "profile" in row else None
         keys.setdefault("profile", traffic.profile)
@@ -49,5 +57,6 @@ def read_traffic(traffic: Traffic) -> tuple[dict[str, Wheel], list[str]]:
             wheels[f"{path}, line {line}"] = Wheel.model_validate(keys, context=context)
         except ValidationError as error:
             raise InputError(f"{path}, line {line}: {explain(error, Wheel)}") from None
-    ignored = ", ".join(table.ignored)
-    return wheels, [f"These columns of {path.name} were not used: {ignored}."] if ignored else []
+    if not wheels:
+        raise InputError(f"{path}: has no wheels. Add a row for each.")
+    return wheels, notes

@@ -35,7 +35,7 @@ def assert_reported(result, tmp_path, *phrases):
 def test_overload(tmp_path):
     result = run("overload")
     assert result.verdict == "alternating_plasticity"
-    # Under so narrow a patch the other components join the shear, and the limit falls a little short.
+    # Under so narrow a patch other components join the shear, and the limit falls a little short.
     bound = half_space_factor(result, result.summary.patches[0])
     assert 0.9 * bound < result.shakedown_factor < bound
     assert_reported(result, tmp_path, "does not shake down", "at the limit load", "approximate")

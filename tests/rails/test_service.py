@@ -25,10 +25,12 @@ def traffic_of(tmp_path, text, encoding="utf-8"):
     ("text", "encoding"),
     [
         (TABLE, "utf-16"),
+        ("# a comment\n" + TABLE + "# another\nTotal,160500,1.5,0.1\n", "utf-8"),
         ("Run 7, load case A\n\n" + TABLE.replace("\n", "\r\n,,,\r\n"), "utf-8-sig"),
         (TABLE.replace(",", ";").replace(".", ","), "cp1252"),
         (
-            "Name\tLoad [kN]\tPosition (m)\tLateral traction\nfirst\t90.5\t-0.0025\t.1\nsecond\t70\t.004\t0",
+            "Name\tLoad [kN]\tPosition (m)\tLateral traction\n"
+            "first\t90.5\t-0.0025\t.1\nsecond\t70\t.004\t0",
             "utf-8",
         ),
     ],
@@ -50,6 +52,8 @@ def test_a_traffic_table_reads_however_it_was_saved(tmp_path, text, encoding):
         (TABLE.replace("70000", "heavy"), "line 3: load is 'heavy'"),
         (TABLE.replace("position", "postion"), 'line 1: .* Did you mean "position"'),
         (TABLE.replace("-2.5", "-2,5"), "line 2: has 5 cells"),
+        (TABLE.replace("-2.5", ""), "line 2: has no position"),
+        ("load,position\n#DIV/0!,3\n", "line 2: load is"),
         ("1,2\n3,4\n", "no row of headings"),
         ("load\n", "no rows"),
         ("load\n" + "90000\n" * 1001, "limit of 1000"),
