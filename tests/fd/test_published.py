@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from railshake.fd import minimize
+from tests.fd.by_hand import plane
 from tests.fd.generated import factored_form, faults, generate, solve_with_clarabel
 from tests.fd.hock_schittkowski import PROBLEMS
 
@@ -60,3 +61,22 @@ def test_random_problems_agree_with_clarabel(seed):
         assert solution.status == status
         assert status != "optimal" or solution.fun == approx(optimum, rel=1e-5)
         assert not faults(problem, solution)
+
+
+@METHODS
+@pytest.mark.parametrize("bound", [1e6, 1e12, 1e20])
+@pytest.mark.parametrize("number", [12, 28, 35, 43])
+def test_very_loose_bounds_change_nothing(number, bound, method):
+    problem, axes = PROBLEMS[number], np.eye(len(PROBLEMS[number].start))
+    constraints = problem.constraints + [plane(side, bound) for side in (*axes, *-axes)]
+    solution = minimize(
+        problem.objective,
+        constraints,
+        np.add(problem.start, 30),
+        method,
+        equalities=problem.equalities,
+    )
+    assert (solution.status, solution.fun) == (
+        "optimal",
+        approx(problem.optimum, rel=1e-6, abs=1e-9),
+    )

@@ -32,7 +32,7 @@ from railshake.fd.space import Lagrangian
 _RELAXATIONS = (50.0, 1e3, 1e5)  # times the rounding error of each constraint
 _LOOSE = 30
 _RESTARTS = 10
-_NO_GAIN = 1e-3  # of the objective: too little to be worth leaving the region for
+_NO_GAIN = 1e-6  # of the objective: too little to be worth leaving the region for
 
 
 def minimize(
@@ -108,12 +108,10 @@ def _solved(run: Run, space: GeneralSpace, method: Callable[[Run], Ending]) -> S
     for _ in range(_RESTARTS):
         rounding = space.rounding(run.x)
         # Rounding is larger at a far point, so room that was given there is taken back.
-        loose = ending.status == "optimal" and np.any(
-            run.allowance > _LOOSE * relaxation * rounding
-        )
+        loose = np.any(run.allowance > _LOOSE * relaxation * rounding)
         if ending.status == "stalled" and relaxations:
             relaxation = relaxations.pop(0)
-        elif not loose:
+        elif not (loose and ending.status == "optimal"):
             break
         run.relax(space.relaxed(relaxation * rounding), relaxation * rounding)
         ending = method(run)
@@ -121,10 +119,7 @@ def _solved(run: Run, space: GeneralSpace, method: Callable[[Run], Ending]) -> S
         ending = replace(ending, status="stalled")
     if not relaxation:
         return strict
-    if (
-        ending.status == "stalled"
-        and strict.fun <= run.fun + space.objective_scale(run.x) * _NO_GAIN
-    ):
+    if ending.status == "stalled" and strict.fun <= run.fun + _NO_GAIN * max(abs(run.fun), 1):
         return strict
     return _solution(run, space, ending)
 

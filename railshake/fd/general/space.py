@@ -30,7 +30,7 @@ class GeneralSpace(Space):
     def __init__(self, goal: Family, constraints: Family, subspace: Subspace) -> None:
         self.goal, self.constraints, self.subspace = goal, constraints, subspace
         self.is_quadratic = not (goal.probes or constraints.probes)
-        sizes = subspace.sizes
+        sizes = subspace.least_sizes
         self._unit_change = float(abs(goal.quadrics.linear) @ sizes @ [1.0])
         self._unit_change += float(goal.quadrics.traces(sizes)[0]) + len(goal.probes)
         # Keeps the rounding error positive where a constraint and its gradient both vanish.
@@ -58,7 +58,7 @@ class GeneralSpace(Space):
         return np.maximum(steepness * self.extent(x), 1e-100)
 
     def rounding(self, x: Vector) -> Vector:
-        terms = abs(self.constraints.gradients(x)) @ (np.abs(x) + 0.01 * self.subspace.sizes)
+        terms = abs(self.constraints.gradients(x)) @ (np.abs(x) + 0.01 * self.subspace.least_sizes)
         return _ROUNDING * (terms + self.constraints.quadrics.magnitudes(x) + self._least_terms)
 
     def gradients(self, x: Vector, keys: Indices) -> Rows:

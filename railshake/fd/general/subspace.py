@@ -10,6 +10,7 @@ from railshake.fd.general.quadrics import Quadrics
 
 _SWEEPS = 30
 _OUTLIER = 3.0  # a misfit in the logarithm beyond this pulls no harder
+_LOOSE = 1e9  # a bound this far out stands for infinity, and says nothing of size
 _RANK = 1e-12
 _CONSISTENT = 1e-9
 
@@ -22,7 +23,9 @@ def variable_sizes(groups: Sequence[Quadrics], size: int) -> Vector:
     parts, count = [], 0
     for group in groups:
         diagonals = group.pulled(np.ones(len(group.owners)), squared=True)
-        for power, terms in enumerate((group.constants[:, None], group.linear, diagonals)):
+        loose = -group.constants > _LOOSE * (abs(group.linear) + diagonals).sum(axis=1)
+        constants = np.where(loose, 0.0, group.constants)[:, None]
+        for power, terms in enumerate((constants, group.linear, diagonals)):
             entries = sparse.coo_array(terms)
             entries.eliminate_zeros()
             powers = np.full(entries.nnz, power)
@@ -30,18 +33,20 @@ def variable_sizes(groups: Sequence[Quadrics], size: int) -> Vector:
         count += len(group)
     rows, columns, powers, logarithms = map(np.concatenate, zip(*parts, strict=True))
     row_counts = np.maximum(np.bincount(rows, minlength=count), 1)
+
+    def centred(terms: Vector) -> Vector:
+        return terms - (np.bincount(rows, terms, count) / row_counts)[rows]
+
+    leverage = centred(powers)
     column_counts = np.maximum(np.bincount(columns, powers**2, size), 1)
     units = np.zeros(size)
     for sweep in range(_SWEEPS):
-        terms = logarithms + powers * units[columns]
-        misfits = terms - (np.bincount(rows, terms, count) / row_counts)[rows]
+        misfits = centred(logarithms + powers * units[columns])
         if sweep > 2:
-            misfits = np.clip(misfits, -_OUTLIER, _OUTLIER)
-            misfits -= (np.bincount(rows, misfits, count) / row_counts)[rows]
+            misfits = centred(np.clip(misfits, -_OUTLIER, _OUTLIER))
         change = np.bincount(columns, powers * misfits, size) / column_counts
         # The common size is fixed by few terms, and would take many sweeps to settle.
-        centred = powers - (np.bincount(rows, powers, count) / row_counts)[rows]
-        common = centred @ misfits / max(centred @ centred, 1) if sweep % 2 else 0.0
+        common = leverage @ misfits / max(leverage @ leverage, 1) if sweep % 2 else 0.0
         units -= common if sweep % 2 else change
         if sweep > 4 and sweep % 2 and max(np.abs(change).max(), abs(common)) < 0.1:
             break
@@ -53,6 +58,8 @@ class Subspace:
 
     def __init__(self, matrix: Vector, targets: Vector, sizes: Vector) -> None:
         self.matrix, self.targets, self.sizes = matrix, targets, sizes
+        # A loose bound can inflate a size, which must not loosen any tolerance.
+        self.least_sizes = np.minimum(sizes, 1.0)
         lengths = np.linalg.norm(matrix * sizes, axis=1)
         self._lengths = np.where(lengths > 0, lengths, 1.0)
         self._basis: Vector | None = None
@@ -82,7 +89,7 @@ class Subspace:
 
     def error(self, x: Vector) -> float:
         """The largest defect of an equality, relative to its terms."""
-        terms = self._lengths + np.abs(self.matrix) @ np.abs(x)
+        terms = np.abs(self.matrix) @ (np.abs(x) + self.least_sizes) + 1e-100
         return float(np.max(np.abs(self.matrix @ x - self.targets) / terms, initial=0.0))
 
     def reactions(self, gradient: Vector) -> Vector:

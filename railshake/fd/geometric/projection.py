@@ -14,15 +14,15 @@ from railshake.fd.geometric.tangents import Aim, Tangents
 from railshake.fd.run import Run
 from railshake.fd.space import Lagrangian
 
-_FIRST_DAMPING = 3.0
-_FIRST_RELIEF_DAMPING = 0.3
+_FIRST_DAMPING = 3.0  # keeps the first direction to a third of the extent
+_FIRST_RELIEF_DAMPING = 0.3  # per squared distance to the violated constraints
 _GATHERINGS = 30
-_TILTINGS = 5
-_SPARE_BEND = 1.2
 _REFITS = 3
-_MISFIT = 1.5
-_SPENT_GAIN = 0.65
-_KEPT_GAIN = 0.15  # of the untilted direction's, or the tilt is reduced
+_MISFIT = 1.5  # times the gain: bends that cost more show that the metric was wrong
+_TILTINGS = 5
+_SPARE_BEND = 1.2  # since a tilted direction bends a little differently
+_SPENT_GAIN = 0.65  # the share of the gain that a tilt may be expected to cost
+_KEPT_GAIN = 0.15  # the share that it must really leave
 _LEAST_TILT = 1e-7
 _SHORT = 0.3  # of the direction: a shorter step calls for more damping
 _PATIENCE = 6  # failures in a row
