@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from railshake.public import *  # noqa: F403
 
 __all__ = [  # noqa: F405
+    "BodyCase",
     "Case",
     "Fatigue",
     "Hardening",

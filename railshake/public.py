@@ -20,6 +20,7 @@ from railshake.case import (
     Wheel,
     load_case,
 )
+from railshake.case.body import BodyCase
 from railshake.output.comparison import compare
 from railshake.output.loading import load_result
 from railshake.output.result import Result
