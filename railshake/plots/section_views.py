@@ -12,6 +12,7 @@ from matplotlib.tri import Triangulation
 
 from railshake.arrays import Floats
 from railshake.plots.chart import INK, headline
+from railshake.profile.arcs import normal
 from railshake.result.rail import RailFindings
 
 HEIGHT = 5.2  # inches
@@ -80,10 +81,14 @@ def head_window(results: Sequence[RailFindings]) -> Window:
 
 
 def close_window(results: Sequence[RailFindings]) -> Window:
-    patches = [patch for result in results for patch in result.summary.patches]
-    scale = max(min(patch.half_length, patch.half_width) for patch in patches)
-    loaded = np.vstack([result.patch_lines.reshape(-1, 2) for result in results])
-    low, high = loaded.min(axis=0) - [scale, 2 * scale], loaded.max(axis=0) + np.array([scale, 0])
+    zones = []
+    for result in results:
+        for patch in result.summary.patches:
+            scale = min(patch.half_length, patch.half_width)
+            arcs = patch.arc + (patch.half_width + scale) * np.linspace(-1, 1, 9)
+            surface, outward = result.section.point_at(arcs), normal(np.radians(patch.angle))
+            zones += [surface, surface - 2 * scale * outward]
+    low, high = np.min(zones, axis=(0, 1)), np.max(zones, axis=(0, 1))
     high[1] += 0.05 * (high - low).max()
     # Widen the view to the shape of its frame.
     width, height = high - low
