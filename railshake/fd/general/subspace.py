@@ -46,7 +46,7 @@ def variable_sizes(groups: Sequence[Quadrics], size: int) -> Vector:
             misfits = centred(np.clip(misfits, -_OUTLIER, _OUTLIER))
         change = np.bincount(columns, powers * misfits, size) / column_counts
         # The common size is fixed by few terms, and would take many sweeps to settle.
-        common = leverage @ misfits / max(leverage @ leverage, 1) if sweep % 2 else 0.0
+        common = leverage @ misfits / max(float(leverage @ leverage), 1.0) if sweep % 2 else 0.0
         units -= common if sweep % 2 else change
         if sweep > 4 and sweep % 2 and max(np.abs(change).max(), abs(common)) < 0.1:
             break
