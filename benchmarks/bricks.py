@@ -1,6 +1,6 @@
 """Time and memory for solids of eight-node bricks, beside Clarabel on the same problems.
 
-    python benchmarks/bricks.py [--sizes 160 20000] [--limit 60]
+    python benchmarks/bricks.py [--sizes 160 20000] [--limit 90]
 
 The body is a quarter of a thick plate with a hole, under a tension that comes and goes. Every solve
 has its own process and one thread. Clarabel is dropped once it passes the limit, in seconds.
@@ -27,7 +27,13 @@ from railshake.shakedown import solve_shakedown
 from railshake.stopwatch import Stopwatch
 
 # Bricks outward, round the hole and through the thickness.
-COUNTS = {160: (10, 8, 2), 1280: (20, 16, 4), 2500: (25, 20, 5), 20_000: (50, 40, 10)}
+COUNTS = {
+    160: (10, 8, 2),
+    1280: (20, 16, 4),
+    2500: (25, 20, 5),
+    5400: (30, 30, 6),
+    20_000: (50, 40, 10),
+}
 CASE = {
     "body": {"mesh": "made in memory", "model": "solid"},
     "material": {"yield_stress": 200},
@@ -76,7 +82,13 @@ def with_clarabel(problem, limit: float) -> dict[str, float | None]:
 
 def in_own_process(solver: str, bricks: int, limit: float) -> dict[str, float | None]:
     command = [sys.executable, __file__, "--only", solver, "--sizes", str(bricks)]
-    ended = subprocess.run([*command, "--limit", str(limit)], stdout=subprocess.PIPE, check=True)
+    # Clarabel looks at its clock only between steps, which on a large mesh is too seldom.
+    timeout = limit + 20 if solver == "clarabel" else None
+    command += ["--limit", str(limit)]
+    try:
+        ended = subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=timeout)
+    except subprocess.TimeoutExpired:
+        return {"energy": None}
     return json.loads(ended.stdout)
 
 
@@ -102,14 +114,14 @@ def print_table(sizes: list[int], limit: float) -> None:
             cells += [f"{theirs['total']:.1f}", f"{theirs['memory']:.2f}", f"{difference:.0e}"]
         else:
             keeps_up = False
-            cells += [f"unsolved after {theirs['total']:.0f}" if theirs else "not run", "", ""]
+            cells += [f"unsolved in {limit:g}" if theirs else "not run", "", ""]
         print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sizes", type=int, nargs="+", choices=COUNTS, default=list(COUNTS))
-    parser.add_argument("--limit", type=float, default=60.0)
+    parser.add_argument("--limit", type=float, default=90.0)
     parser.add_argument("--only", choices=["railshake", "clarabel"], help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.only:

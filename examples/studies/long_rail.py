@@ -1,11 +1,11 @@
 """The middle of a long 3D rail, beside the section analysis of the same wheel.
 
-    python examples/studies/long_rail.py [SIZE ...]
+    python examples/studies/long_rail.py [--order 2] [SIZE ...]
 
 Each size is the edge in mm of the bricks under the wheel. The default sizes take some minutes.
 """
 
-import sys
+import argparse
 from pathlib import Path
 
 import numpy as np
@@ -56,9 +56,12 @@ def compare(sizes: list[float], order: int = 1) -> list[list[float]]:
 
 
 if __name__ == "__main__":
-    sizes = [float(size) for size in sys.argv[1:]] or [4, 3, 2, 1.5]
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("sizes", type=float, nargs="*", default=[6, 4, 3, 2])
+    parser.add_argument("--order", type=int, default=1, help="2 for 20-node bricks")
+    sizes, order = vars(parser.parse_args()).values()
     print(
         "| Size, mm | Bricks | First yield | Shakedown | Residual stress |\n|---|---|---|---|---|"
     )
-    for size, (bricks, first, shakedown, misfit) in zip(sizes, compare(sizes), strict=True):
+    for size, (bricks, first, shakedown, misfit) in zip(sizes, compare(sizes, order), strict=True):
         print(f"| {size:g} | {bricks:,} | {first:+.1%} | {shakedown:+.1%} | {misfit:.0%} |")

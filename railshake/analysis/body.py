@@ -4,7 +4,7 @@ import numpy as np
 
 from railshake.analysis.body_fields import body_fields
 from railshake.analysis.body_model import BodyModel, discretise_body
-from railshake.arrays import Floats
+from railshake.arrays import Bools, Floats
 from railshake.body.collapse import Collapse, collapse
 from railshake.body.diagram import diagram_loads, interaction
 from railshake.case.body import BodyCase
@@ -71,7 +71,7 @@ def analyse_body(case: BodyCase, watch: Stopwatch, mesh: CellMesh | None = None)
     return BodyFindings(case, summary, model.mesh.nodes, dict(model.mesh.cells), fields, focus)
 
 
-def _check_bounded(model: BodyModel, thermal: np.ndarray) -> None:
+def _check_bounded(model: BodyModel, thermal: Bools) -> None:
     varying = model.states.varying
     if not np.ptp(varying, axis=0).any() and not varying[:, ~thermal].any():
         raise InputError(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from railshake.analysis.body_model import BodyModel
-from railshake.arrays import Floats
+from railshake.arrays import Floats, Ints
 from railshake.fd import BlockProblem, Solution
 from railshake.shakedown import Shakedown
 from railshake.stress import DEVIATOR
@@ -65,7 +65,7 @@ def _motion(model: BodyModel, limit: Solution) -> Floats:
     return motion / (np.linalg.norm(motion, axis=1).max() or 1.0)
 
 
-def _totals(peaks: BlockProblem, residual: Floats, sites: np.ndarray | slice) -> Floats:
+def _totals(peaks: BlockProblem, residual: Floats, sites: Ints | slice) -> Floats:
     """(s, t, 5) the deviators of residual plus elastic stress, over the yield stress."""
     assert peaks.steady is not None
     standing = peaks.steady[sites] + (residual[sites] @ DEVIATOR.T)[:, None]

@@ -7,7 +7,8 @@ import numpy as np
 from railshake.analysis.sections import rail_section
 from railshake.arrays import Floats, Ints, ReadOnlyArrays
 from railshake.body.elastic import elastic_stress, zones
-from railshake.body.loads import UnitLoad, unit_loads
+from railshake.body.loaded_surface import binding_normals
+from railshake.body.loads import unit_loads
 from railshake.body.materials import cell_materials
 from railshake.body.places import Finder
 from railshake.body.problem import Poser
@@ -84,13 +85,16 @@ def discretise_body(case: BodyCase, watch: Stopwatch, mesh: CellMesh | None = No
         owners = np.array([load.owner for load in loads])
         states = load_states(case, owners)
         recovery = Recovery(mesh, cells, zones(materials, loads))
+        elastic = elastic_stress(cells, materials, held, recovery, loads)
         poser = Poser(
             model=case.body.model,
             elements=elements,
-            elastic=elastic_stress(cells, materials, held, recovery, loads),
+            elastic=elastic,
             strengths=materials.strengths,
             site_strengths=materials.strengths[recovery.owners],
-            site_normals=_loaded_normals(case, mesh, held.elastic, loads)[recovery.nodes],
+            site_normals=binding_normals(
+                case, loads, held.elastic, recovery.nodes, elastic.at_sites
+            ),
         )
         _check_stressed(poser, states)
         problem, probes = poser.with_probes(states)
@@ -115,28 +119,6 @@ def _check_model(case: BodyCase, mesh: CellMesh) -> None:
             "only the half with x from 0.",
             key,
         )
-
-
-def _loaded_normals(
-    case: BodyCase, mesh: CellMesh, freedoms: Freedoms, loads: list[UnitLoad]
-) -> Floats:
-    """(nodes, 3) the normal where a load has a part that no residual stress can offset.
-
-    That is a shear on the surface, or in plane stress a pressure too.
-    """
-    normals = np.zeros((len(mesh.nodes), 3))
-    for load in loads:
-        binding = case.loads[load.owner].traction or case.body.model == "plane_stress"
-        if load.normals is not None and binding:
-            loaded = load.normals.any(axis=1)
-            normals[loaded, : mesh.dimension] = load.normals[loaded]
-    # Where a support takes the traction, the residual stress may have some.
-    count = len(normals)
-    along = np.einsum("ci,cij->cj", normals[:, : mesh.dimension], freedoms.frames[:count])
-    rows = freedoms.rows[:count]
-    supported = (rows < 0) | (np.bincount(rows.ravel() + 1)[rows + 1] > 1)
-    normals[(np.abs(along) * supported).max(axis=1) > 0.5] = 0
-    return normals
 
 
 def _check_stressed(poser: Poser, states: LoadStates) -> None:

@@ -12,7 +12,7 @@ from railshake.fd import BlockProblem, Solution, largest_factor
 from railshake.shakedown.solve import EQUILIBRIUM_TOLERANCE, YIELD_TOLERANCE
 
 _TOLERANCE = 1e-5
-_NO_COLLAPSE = 1e4  # times first yield: flow is so confined that the load is as good as hydrostatic
+_NO_COLLAPSE = 1e3  # times first yield: flow is so confined that the load is as good as hydrostatic
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,8 @@ class _Fit:
     """The rings of cells round inner and surface nodes, and three weights.
 
     `variation` weighs the stress within a cell against its mean, and a cell's weight falls with
-    the power `decay` of its squared distance. `ridge` holds the terms that too thin a patch cannot determine.
+    the power `decay` of its squared distance. `ridge` holds the terms that too thin a patch
+    cannot determine.
     """
 
     inner_rings: int

@@ -43,8 +43,8 @@ def wheel_forces(wheel: RollingWheel, finder: Finder, count: int, key: Key) -> l
     if spacing > min(wheel.patch.longitudinal, wheel.patch.lateral) / _FEWEST_SPACINGS * 1.05:
         finder.notes.append(
             f"Nodes are up to {spacing:.2g} mm apart under {spell_key(key)}, more than a quarter "
-            "of the patch's half-axis. Contact stress is too low there, and the factors too high; "
-            "refine the mesh."
+            "of the patch's half-axis. The factors may be out by 10 % or more, and the residual "
+            "stress by much more; refine the mesh."
         )
     if least < 0.95:
         finder.notes.append(

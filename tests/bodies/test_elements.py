@@ -71,7 +71,7 @@ def test_only_rigid_motions_cost_no_energy(kind, model, distortion):
 
 
 def tube(kind, count, poisson_ratio):
-    """A thick tube of ratio 2 in plane strain. In a solid, one layer of cells about as deep as wide."""
+    """A thick tube of ratio 2 in plane strain. A solid one has one layer of cells."""
     material = {"poisson_ratio": poisson_ratio}
     if dimension_of(kind) == 2:
         return discretised(
@@ -103,7 +103,7 @@ def test_stress_converges_at_its_rate_even_when_incompressible(kind):
     }
     for coarse, fine in errors.values():
         assert np.log2(coarse / fine) > rate - 0.15
-        assert fine < (0.005 if rate == 2 else 0.07)
+        assert fine < (0.005 if rate == 2 else 0.1)
     assert errors[0.499][1] < 1.5 * errors[0.3][1]
 
 

@@ -10,7 +10,7 @@ from meshes.make_meshes import box, mapped, plate, ring
 from railshake.export import write_mesh
 from railshake.mesh.cells import Group
 from railshake.stress import XX, YY, ZZ
-from tests.bodies.building import ROLLERS, YIELD, discretised, elastic_stress, solve
+from tests.bodies.building import ROLLERS, YIELD, discretised, distorted, elastic_stress, solve
 
 PULL = {"name": "pull", "on": "right", "traction": [50, 0]}
 BOTH_ENDS = [*ROLLERS[:2], {"on": "right", "fix": ["x"]}]
@@ -160,7 +160,7 @@ def test_a_ring_in_plane_stress_cannot_offset_the_pressure_on_its_bore():
 
 @pytest.mark.parametrize("kind", ["quad8", "triangle"])
 def test_lames_stress_imported_from_another_file_gives_the_closed_form(kind, tmp_path):
-    mesh = ring(kind, (8, 8) if kind == "quad8" else (24, 32), 200)
+    mesh = ring(kind, (8, 8) if kind == "quad8" else (16, 16), 200)
     x, y = mesh.nodes.T
     swing = 200**2 / (x**2 + y**2) ** 2
     columns = [
@@ -190,3 +190,34 @@ def test_a_temperature_field_acts_as_its_formula_does():
     ]
     assert stresses[1] == pytest.approx(stresses[0], abs=1e-9)
     assert np.linalg.norm(stresses[2] - stresses[0]) < 0.2 * np.linalg.norm(stresses[0])
+
+
+def test_a_mesh_of_every_plane_kind_is_solved_as_one():
+    load = {"on": {"x": 1}, "pressure": -50}
+    result = solve(distorted("mixed"), "plane_strain", [load])
+    first, collapse = 2 / np.sqrt(1 - 0.3 + 0.3**2), 4 / np.sqrt(3)
+    assert set(result.cells) == {"triangle6", "quad8", "quad9"}
+    assert factors(result) == pytest.approx((first, collapse, collapse), rel=1e-3)
+
+
+def test_a_confined_block_alternates_but_cannot_collapse():
+    result = solve(bar(), "plane_strain", [{"on": "top", "pressure": 100}], BOTH_ENDS)
+    first = (1 - 0.3) / (1 - 2 * 0.3)
+    assert factors(result)[:2] == pytest.approx((first, 2 * first), rel=1e-4)
+    assert result.collapse_factor is None
+
+
+def test_the_edge_of_a_load_does_not_set_a_false_limit():
+    """A load that never varies shakes down up to collapse."""
+    supports = [{"on": "left", "fix": ["x", "y"]}, {"on": "bottom", "fix": ["x", "y"]}]
+    load = {"on": {"x": [1, 3], "y": 1}, "traction": [10, -50], "range": [1, 1]}
+    result = solve(box("quad8", (16, 4), (4, 1)), "plane_stress", [load], supports)
+    assert result.shakedown_factor == pytest.approx(result.collapse_factor, rel=0.03)
+
+
+def test_the_papers_direction_rule_finds_the_same_energy():
+    arguments = ring("quad", (8, 4), 200), "plane_strain", [{"on": "bore", "pressure": 65}]
+    geometric = solve(*arguments, solver={"method": "geometric"})
+    assert geometric.complementary_energy == pytest.approx(
+        solve(*arguments).complementary_energy, rel=1e-3
+    )

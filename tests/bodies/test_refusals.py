@@ -1,4 +1,4 @@
-"""Bad body cases end with exit code 2 and one message that gives the line, the cause and the cure."""
+"""Bad body cases end with exit code 2 and one message with the line, cause and cure."""
 
 import pytest
 
