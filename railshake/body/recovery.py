@@ -19,6 +19,7 @@ from railshake.mesh.cells import CELL_TYPES, CellMesh
 _BATCH = 4_000_000  # numbers gathered at a time
 _CURVED = 0.95  # the share of a patch's spread across itself that is left once it is flattened
 _DEGREE = 3
+_BEYOND = 0.8  # of the step to the second ring, by which a fit may pass the first ring's values
 
 
 @dataclass(frozen=True)
@@ -80,12 +81,14 @@ class Recovery:
         """(sites, ...) from values (m, p, ...) at the check points."""
         flat = values.reshape(*values.shape[:2], -1)
         totals = np.zeros((len(self.nodes), flat.shape[-1]))
+        real = np.where(self._shares[..., None] > 0, flat, flat[:, :1])
+        spans = np.stack([real.min(axis=1), real.max(axis=1)], axis=1)
         sizes = np.diff(self._patches.indptr)
         for size in np.unique(sizes):
             alike = np.flatnonzero(sizes == size)
             batch = max(1, _BATCH // (size * flat.shape[1] * (20 + flat.shape[2])))
             for start in range(0, len(alike), batch):
-                self._add_fits(alike[start : start + batch], flat, totals)
+                self._add_fits(alike[start : start + batch], flat, spans, totals)
         return (totals / np.bincount(self._targets)[:, None]).reshape(-1, *values.shape[2:])
 
     def at_nodes(self, values: Floats) -> Floats:
@@ -93,7 +96,7 @@ class Recovery:
         sums = [np.bincount(self.nodes, column) for column in values.T]
         return np.column_stack(sums) / np.bincount(self.nodes)[:, None]
 
-    def _add_fits(self, centres: Ints, values: Floats, totals: Floats) -> None:
+    def _add_fits(self, centres: Ints, values: Floats, spans: Floats, totals: Floats) -> None:
         """Fit round `centres`, whose patches are of one size, and evaluate at their sites."""
         patches, count = self._patches[centres], len(centres)
         members = patches.indices.reshape(count, -1)
@@ -101,8 +104,8 @@ class Recovery:
         offsets = self._points[members] - self._centres[centres, None, None]
         dimension = offsets.shape[-1]
         flat = offsets.reshape(count, -1, dimension)
-        touching = patches.data.reshape(count, -1) > 1
-        weights = shares * _remoteness(offsets, shares, touching) ** -self._fit.decay
+        rings = patches.data.reshape(count, -1)
+        weights = shares * _remoteness(offsets, shares, rings == 1) ** -self._fit.decay
         weights /= weights.sum(axis=(1, 2), keepdims=True)
         chart = _Chart.of(flat, shares.reshape(count, -1, 1))
         terms = _terms(chart.place(flat), _DEGREE).reshape(*offsets.shape[:3], -1)
@@ -119,7 +122,9 @@ class Recovery:
         pairs = np.flatnonzero(np.isin(self._sources, centres))
         fits, targets = np.searchsorted(centres, self._sources[pairs]), self._targets[pairs]
         arms = chart.place((self._places[targets] - self._centres[centres[fits]])[:, None], fits)
-        np.add.at(totals, targets, (_terms(arms, _DEGREE) @ coefficients[fits])[:, 0])
+        low, high = _plausible(spans, members, rings)
+        fitted = (_terms(arms, _DEGREE) @ coefficients[fits])[:, 0]
+        np.add.at(totals, targets, fitted.clip(low[fits], high[fits]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,14 +160,32 @@ class _Chart:
 
 
 def _patches(touching: sparse.csr_array, on_border: Bools, fit: _Fit) -> sparse.csr_array:
-    """(corners, m): 1 for the cells in the fit round each corner, 2 for those that touch it."""
+    """(corners, m) the ring, from 1, of each cell in the fit round each corner."""
     neighbours = touching.T @ touching
     rings = np.where(on_border, fit.surface_rings, fit.inner_rings)
-    reached = touching
-    for ring in range(1, rings.max()):
-        growing = sparse.diags_array((rings > ring).astype(float))
-        reached = (reached + growing @ reached @ neighbours > 0).astype(float)
-    return sparse.csr_array(reached + touching)
+    numbers = touching
+    for ring in range(2, rings.max() + 1):
+        growing = sparse.diags_array((rings >= ring).astype(float))
+        reached = (numbers + growing @ numbers @ neighbours > 0).astype(float)
+        numbers = numbers + ring * (reached - (numbers > 0))
+    return sparse.csr_array(numbers)
+
+
+def _plausible(spans: Floats, members: Ints, rings: Floats) -> tuple[Floats, Floats]:
+    """The least and greatest values (b, c) that the cells near each corner bear out.
+
+    `spans` (m, 2, c) are each cell's own. Without this check, a fit in a large cell may swing
+    wildly in answer to a peak some small cells away.
+    """
+    bounds = []
+    for ring in (1, 2):
+        near = np.where(rings <= ring, members, -1)
+        near = -np.sort(-near, axis=1)[:, : (near >= 0).sum(axis=1).max()]
+        values = spans[np.where(near < 0, near[:, :1], near)]
+        bounds.append((values[:, :, 0].min(axis=1), values[:, :, 1].max(axis=1)))
+    (low, high), (wider_low, wider_high) = bounds
+    margin = np.maximum(high - low, _BEYOND * np.maximum(low - wider_low, wider_high - high))
+    return low - margin, high + margin
 
 
 def _remoteness(offsets: Floats, shares: Floats, touching: Bools) -> Floats:

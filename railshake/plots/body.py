@@ -36,7 +36,9 @@ def body_charts(result: BodyFindings) -> list[Chart]:
     charts.append(Chart("yield_usage", caption, height, painter.usage))
     for name, (_, when) in _FLOWS.items():
         if f"{name}_motion" in result.fields:
-            caption = f"Where the material flows {when}. Arrows show how the body moves."
+            caption = (
+                f"Where the material flows {when}. Arrows show the motion, if it is not too local."
+            )
             charts.append(Chart(name, caption, height, partial(painter.flow, name)))
     if summary.diagram:
         charts.append(diagram_chart(summary.diagram, summary.title))

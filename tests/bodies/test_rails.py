@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from examples.studies import long_rail
 from meshes.make_meshes import box
 from railshake import InputError, discretise, load_result
 from railshake.analysis.sections import rail_section
