@@ -5,10 +5,11 @@ import numpy as np
 from railshake.analysis.body_fields import body_fields
 from railshake.analysis.body_model import BodyModel, discretise_body
 from railshake.arrays import Bools, Floats
-from railshake.body.collapse import Collapse, collapse
+from railshake.body.collapse import Collapse, collapse, collapse_of
 from railshake.body.diagram import diagram_loads, interaction
 from railshake.case.body import BodyCase
 from railshake.errors import InputError
+from railshake.fd import Solution
 from railshake.mesh.cells import CellMesh
 from railshake.result.body import BodyFindings, BodySummary, Diagram, HoleSummary, Ray
 from railshake.result.summary import Check, Extremes, shared_keys
@@ -53,8 +54,8 @@ def analyse_body(case: BodyCase, watch: Stopwatch, mesh: CellMesh | None = None)
             "element_types": {kind: len(block) for kind, block in model.mesh.cells.items()},
             "quadrics": model.problem.quadric_count,
             "load_states": len(model.states.varying),
-            "collapse_factor": limits.peak and limits.peak.fun,
-            "worst_collapse_factor": limits.worst and limits.worst.fun,
+            "collapse_factor": _collapse_factor(limits.peak, answer),
+            "worst_collapse_factor": _collapse_factor(limits.worst, answer),
             "collapse_check": limits.peak
             and Check.of(limits.peak, limits.peak.residuals.violation),
             "critical_place": dict(zip("xyz", critical, strict=False)),
@@ -73,12 +74,20 @@ def analyse_body(case: BodyCase, watch: Stopwatch, mesh: CellMesh | None = None)
 
 def _check_bounded(model: BodyModel, thermal: Bools) -> None:
     varying = model.states.varying
-    if not np.ptp(varying, axis=0).any() and not varying[:, ~thermal].any():
+    if np.ptp(varying, axis=0).any():
+        return
+    steps = model.case.solver.max_steps
+    if collapse_of(model.poser, varying[0] * ~thermal, 0 * varying[0], steps) is None:
         raise InputError(
-            "a temperature that never varies has no limit, since plastic flow cancels its stress. "
-            "Give it a range such as [0, 1].",
+            "a load that never varies and cannot cause collapse, such as a temperature, has no "
+            "limit. Give it a range such as [0, 1].",
             ("loads",),
         )
+
+
+def _collapse_factor(limit: Solution | None, answer: Shakedown) -> float | None:
+    """What shakes down cannot collapse, so the shakedown factor may be the sharper of the two."""
+    return max(limit.fun, answer.shakedown_factor) if limit else None
 
 
 def _critical_place(model: BodyModel, answer: Shakedown, fields: dict[str, Floats]) -> Floats:

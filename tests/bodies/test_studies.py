@@ -11,9 +11,10 @@ import pytest
 from examples.studies import plate_ratios, thick_walls
 from meshes.make_meshes import standard_meshes
 from railshake import analyse, load_result
+from railshake.body.collapse import collapse_of
 from railshake.cli import main
 from railshake.readers.meshes import read_mesh
-from tests.bodies.building import ROLLERS, YIELD, solve
+from tests.bodies.building import ROLLERS, YIELD, discretised, solve
 
 STUDIES = Path(__file__).parents[2] / "examples" / "studies"
 
@@ -86,6 +87,10 @@ def test_a_pipe_of_linear_tetrahedra_in_metres(sample_data):
     mesh = read_mesh(sample_data / "meshes" / "pipe_quarter_3d_msh22.msh")
     supports = [*ROLLERS, {"on": {"z": 0.01}, "fix": ["z"]}]
     load = {"on": {"radius": 0.2}, "pressure": YIELD}
-    result = solve(mesh, "solid", [load], supports, body={"collapse": False})
-    assert result.shakedown_factor == pytest.approx(0.2105, rel=0.02)
-    assert any("a cylinder about z" in note for note in result.summary.notes)
+    model = discretised(mesh, "solid", [load], supports)
+    limit = collapse_of(model.poser, np.ones(1), np.zeros(1), None)
+    first_yield, _, collapse = thick_walls.closed_form("cylinder", 1.2)
+    assert (model.problem.first_factor(), limit.fun) == pytest.approx(
+        (first_yield, collapse), rel=0.02
+    )
+    assert any("a cylinder about z" in note for note in model.notes)
