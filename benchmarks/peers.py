@@ -38,11 +38,13 @@ def _clarabel(
     offsets: Floats,
     count: int,
     size: int,
+    regularisation: float = 1e-8,
 ) -> Floats:
     import clarabel
 
     settings = clarabel.DefaultSettings()
     settings.verbose = False
+    settings.static_regularization_constant = regularisation
     rows = equalities.shape[0]
     solution = clarabel.DefaultSolver(
         sparse.csc_matrix(sparse.triu(hessian)),
@@ -95,5 +97,6 @@ def clarabel_factor(problem: BlockProblem) -> float:
         offsets - heads,
         count,
         size,
+        regularisation=1e-6,  # nothing resists pressure, and the default lets its last steps fail
     )
     return float(1 / x[-1])
