@@ -10,7 +10,7 @@ from railshake.body.materials import CellMaterials
 from railshake.body.recovery import Recovery
 from railshake.body.supports import Bed, Freedoms, Restraint
 from railshake.errors import InputError
-from railshake.fd.blocks.condensed import block_factor
+from railshake.fd.blocks.factors import block_factor
 from railshake.hybrid.family import HybridCells, stacked
 
 _SWELLING = np.array([1.0, 1, 1, 0, 0, 0])

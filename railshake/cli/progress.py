@@ -14,6 +14,8 @@ _LABELS = {
     "elements": "Hybrid elements",
     "limit": "Shakedown limit",
     "residual": "Residual stress",
+    "collapse": "Collapse limit",
+    "diagram": "Interaction diagram",
     "output": "Figures and report",
 }
 

@@ -13,7 +13,7 @@ from railshake.output.rail import RailResult
 from railshake.output.result import Result
 from railshake.output.store import read_arrays, read_summary
 from railshake.result.body import BodySummary
-from railshake.result.rail import RailSummary
+from railshake.result.rail_summary import RailSummary
 
 # For each kind in summary.json: the classes of the result, its case and its summary.
 _KINDS: dict[str, tuple[Any, Any, Any]] = {

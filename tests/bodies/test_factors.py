@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 from meshes.make_meshes import box
-from railshake.fd.blocks.condensed import ColumnFactor, FrontalFactor
+from railshake.fd.blocks.factors import ColumnFactor, FrontalFactor
 
 
 @pytest.mark.parametrize("kind", [ColumnFactor, FrontalFactor])
