@@ -17,6 +17,7 @@ from railshake.profile import Section
 from railshake.readers.meshes import is_mesh_file
 
 _MILD = 0.4  # of the severest patch's stress: a milder one cannot yield below the shakedown limit
+_RIDGE_LEVEL = 0.6  # of the peak pressure
 _TOO_COARSE = 2.5  # times the default edge length
 
 
@@ -41,9 +42,10 @@ def mesh_for(
     severities = np.array([_severity(patch) for patch in patches])
     foci = sorted(
         {
-            Focus(patch.arc, patch.half_width, patch.half_length)
+            focus
             for patch, severity in zip(patches, severities, strict=True)
             if severity >= _MILD * severities.max()
+            for focus in patch_foci(patch)
         }
     )
     if given is None or settings.adapt == "remesh":
@@ -69,6 +71,21 @@ def mesh_for(
         f"length, so the results may be far off. {cure}"
     )
     return mesh, [warning] if excess > _TOO_COARSE else []
+
+
+def patch_foci(patch: ContactPatch) -> list[Focus]:
+    """The whole patch, and its pressure peak too if that is a narrow ridge within it."""
+    foci = [Focus(patch.arc, patch.half_width, patch.half_length)]
+    arcs = patch.arc + patch.half_width * np.linspace(-1, 1, 401)
+    _, peaks = patch.chords(arcs)
+    low = np.flatnonzero(peaks < _RIDGE_LEVEL * peaks.max())
+    after = np.searchsorted(low, peaks.argmax())
+    start, end = arcs[low[after - 1]], arcs[low[after]]
+    # The half-width of the ellipse that is as wide at this level.
+    half_width = float((end - start) / 2 / np.sqrt(1 - _RIDGE_LEVEL**2))
+    if half_width < patch.half_width / 2:
+        foci.append(Focus(float(start + end) / 2, half_width, patch.half_length))
+    return foci
 
 
 def _severity(patch: ContactPatch) -> float:

@@ -6,7 +6,9 @@ from scipy.special import ellipe, ellipk
 
 from railshake import Case, InputError, Material, Traction, Wheel, standard_section
 from railshake.analysis.fleet import place_fleet
+from railshake.analysis.rail_mesh import patch_foci
 from railshake.analysis.sections import rail_section
+from railshake.contact import ContactPatch
 from railshake.contact.hertz import hertz_half_axes
 from railshake.contact.pressure_map import solve_pressure
 from railshake.contact.wheel_shapes import s1002
@@ -70,6 +72,17 @@ def test_two_equal_bumps_share_the_load():
     patches = solve_pressure(ellipsoids(80, (-15, 15)), 1e5, MODULUS).patches(Traction())
     assert [patch.normal_force for patch in patches] == pytest.approx([5e4, 5e4], rel=1e-3)
     assert [patch.centre for patch in patches] == pytest.approx([-15, 15], abs=0.2)
+
+
+def test_a_narrow_ridge_of_pressure_gets_its_own_fine_mesh():
+    arcs, step = np.linspace(-7.975, 7.975, 320, retstep=True)
+    broad = np.sqrt(1 - (arcs / 8) ** 2)
+    ridge = 3 * np.sqrt(np.maximum(1 - (arcs - 5) ** 2, 0))
+    patch = ContactPatch.from_chords(arcs, step, 6 * broad, np.maximum(broad, ridge), Traction())
+    whole, narrow = patch_foci(patch)
+    assert whole.half_width == pytest.approx(8)
+    assert (narrow.arc, narrow.half_width) == pytest.approx((5, 1), abs=0.06)
+    assert len(patch_foci(ContactPatch(0, 6, 8, 1e5))) == 1
 
 
 def test_a_cone_touches_where_the_rail_has_its_slope():
