@@ -78,8 +78,9 @@ class Rows:
         if self.terms.shape[-1] == 1:
             spectrum: np.ndarray = self.terms * j1(argument)
         else:
-            terms = np.ascontiguousarray(self.terms)
-            real, imaginary = _bessel_sums(terms, argument, j0(argument), j1(argument))
+            real, imaginary = sums = np.zeros((2, len(self.terms), *argument.shape))
+            bessels = j0(argument), j1(argument), argument / 2
+            _add_bessel_sums(np.ascontiguousarray(self.terms), argument, bessels, sums)
             spectrum = real + 1j * imaginary if imaginary.any() else real
         if self.centres.any():
             spectrum = spectrum * np.exp(-1j * self.centres[:, None] * wavenumbers)
@@ -90,7 +91,8 @@ def power_series(terms: Floats, variable: Complexes) -> Complexes:
     """(c, s, t) the sums of `terms` (c, s, n) times the n-th powers of `variable` (s, t)."""
     if terms.shape[-1] == 1:
         return terms * np.ones_like(variable)
-    real, imaginary = _horner(terms.copy(), variable.real.copy(), variable.imag.copy())
+    real, imaginary = sums = np.zeros((2, len(terms), *variable.shape))
+    _horner(terms.copy(), variable.real.copy(), variable.imag.copy(), sums)
     return real + 1j * imaginary
 
 
@@ -105,10 +107,9 @@ def fitted_terms(samples: np.ndarray, count: int) -> np.ndarray:
 
 
 @compiled
-def _horner(terms: Floats, x: Floats, y: Floats) -> Floats:
-    """(2, c, s, t) real and imaginary parts, which vectorise where complex numbers do not."""
+def _horner(terms: Floats, x: Floats, y: Floats, sums: Floats) -> None:
+    """`sums` (2, c, s, t) are real and imaginary parts, which vectorise better than complex."""
     loads, rows, count = terms.shape
-    sums = np.zeros((2, loads, rows, x.shape[1]))
     for load in range(loads):
         for row in range(rows):
             real, imaginary = sums[0, load, row], sums[1, load, row]
@@ -118,17 +119,20 @@ def _horner(terms: Floats, x: Floats, y: Floats) -> Floats:
                     before = real[place]
                     real[place] = before * x[row, place] - imaginary[place] * y[row, place] + term
                     imaginary[place] = before * y[row, place] + imaginary[place] * x[row, place]
-    return sums
 
 
 @compiled
-def _bessel_sums(terms: Floats, argument: Floats, zeroth: Floats, first: Floats) -> Floats:
-    """(2, c, s, k) the real and imaginary sums of terms[n] (n + 1) (-i)^n J(n + 1, argument)."""
+def _add_bessel_sums(
+    terms: Floats, argument: Floats, bessels: tuple[Floats, Floats, Floats], sums: Floats
+) -> None:
+    """`sums` (2, c, s, k) are the two parts of terms[n] (n + 1) (-i)^n J(n + 1, argument), summed.
+
+    `bessels` are J(0), J(1) and a bound on J(1), and are used up.
+    """
     loads, rows, count = terms.shape
-    sums = np.zeros((2, loads, rows, argument.shape[1]))
     for row in range(rows):
-        x, previous, bessel = argument[row], zeroth[row].copy(), first[row].copy()
-        ceiling = x / 2
+        x, previous, bessel = argument[row], bessels[0][row], bessels[1][row]
+        ceiling = bessels[2][row]
         for order in range(count):
             sign = 1 if order % 4 in (0, 3) else -1
             for load in range(loads):
@@ -143,4 +147,3 @@ def _bessel_sums(terms: Floats, argument: Floats, zeroth: Floats, first: Floats)
                 following = 2 * (order + 1) / (x[wave] + 1e-30) * bessel[wave] - previous[wave]
                 previous[wave] = bessel[wave]
                 bessel[wave] = following if ceiling[wave] > _NEGLIGIBLE else 0.0
-    return sums

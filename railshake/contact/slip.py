@@ -54,7 +54,8 @@ class SteadyRolling:
         traction, mixer = self._traction, Anderson(2 * self._traction.size)
         for _ in range(_STEPS):
             pull = self._slip(traction, rigid_slip) * (self._step / flexibility)
-            marched = _march(traction, pull, self._bound)
+            marched = np.empty_like(traction)
+            _march(traction, pull, self._bound, marched)
             change = marched - traction
             if np.vdot(change, change).real <= _TOLERANCE**2 * np.vdot(marched, marched).real:
                 self._traction = marched
@@ -75,9 +76,8 @@ class SteadyRolling:
 
 
 @compiled
-def _march(traction: Complexes, pull: Complexes, bound: Floats) -> Complexes:
+def _march(traction: Complexes, pull: Complexes, bound: Floats, marched: Complexes) -> None:
     """Each cell takes its own pull and the change of the cell ahead, as far as friction allows."""
-    marched = np.empty_like(traction)
     for row in range(bound.shape[0]):
         change = 0j
         for column in range(bound.shape[1] - 1, -1, -1):
@@ -87,4 +87,3 @@ def _march(traction: Complexes, pull: Complexes, bound: Floats) -> Complexes:
                 trial *= bound[row, column] / size
             marched[row, column] = trial
             change = trial - traction[row, column]
-    return marched

@@ -21,7 +21,6 @@ _MOST_FORESEEN = 0.5
 _MOST_GROWTH = 2.0  # that is expected of the flow, from one step to the next
 
 
-@compiled
 def march(
     elastic: Floats,
     standing: Floats,
@@ -44,11 +43,24 @@ def march(
         relieved: (p, 5, stations) is filled with the plastic strain that the pass has added, times
             `steel.relief`.
     """
+    room = np.zeros((3, states.shape[1])), np.empty((5, SIZE))
+    _march((elastic, standing, feedback), steel, strengths, float(carry), (states, relieved), room)
+
+
+@compiled
+def _march(
+    stresses: tuple[Floats, Floats, Floats],
+    steel: Steel,
+    strengths: Floats,
+    carry: float,
+    results: tuple[Floats, Floats],
+    room: tuple[Floats, Floats],
+) -> None:
+    (elastic, standing, feedback), (states, relieved) = stresses, results
     width, stations = states.shape[1], feedback.shape[2]
     between = (elastic.shape[1] - 1) // (stations - 1)
-    state, before, change = np.empty(width), np.empty(width), np.zeros(width)
-    loaded, trial, centre = np.empty(SIZE), np.empty(SIZE), np.empty(SIZE)
-    spare = np.empty((2, SIZE))
+    state, before, change = room[0][0], room[0][1], room[0][2]
+    loaded, trial, centre, spare = room[1][0], room[1][1], room[1][2], room[1][3:]
     for point in range(len(states)):
         strength, last_excess, moved = strengths[point], 0.0, True
         for j in range(width):

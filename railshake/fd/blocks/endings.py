@@ -19,6 +19,6 @@ def without_solving(
     status: Status, message: str, x: Vector, fun: float, problem: BlockProblem
 ) -> Solution:
     """An ending that is plain from the start."""
-    multipliers = np.zeros(problem.sites.shape), np.zeros(problem.equalities.shape[0])
+    multipliers = np.zeros(problem.sites.shape), np.zeros(problem.equality_rows.max() + 1)
     start = Step(x, fun, "start", "", 0.0, np.empty(0, dtype=np.int64), gap=0.0)
     return Solution(status, message, x, fun, *multipliers, Residuals(0, 0, 0, 0), (start,))

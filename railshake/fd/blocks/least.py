@@ -9,11 +9,11 @@ import numpy as np
 from railshake.fd.blocks.endings import MAX_NEWTON_STEPS, has_stalled, without_solving
 from railshake.fd.blocks.limit import INSIDE, interior_point, reach_factor
 from railshake.fd.blocks.problem import BlockProblem
-from railshake.fd.blocks.programs import LeastObjective
+from railshake.fd.blocks.programs import BlockIterate, LeastObjective
 from railshake.fd.blocks.space import BlockSpace
 from railshake.fd.blocks.threads import one_thread
 from railshake.fd.geometric.optimum import geometric_method
-from railshake.fd.newton.iteration import Iterate, newton_iterates
+from railshake.fd.newton.iteration import newton_iterates
 from railshake.fd.run import Run, is_stopped_by
 from railshake.fd.settings import Directions, Settings, check_method
 from railshake.fd.solution import Callback, Method, Residuals, Solution, Status, Step
@@ -63,7 +63,7 @@ def minimize_blocks(
         status = "infeasible" if limit.status == "optimal" else limit.status
         message = f"{status}: no point was feasible beyond a factor of {limit.fun:.6g}"
         return replace(limit, status=status, message=message, fun=np.nan)
-    program = LeastObjective(problem, problem.hessian_blocks)
+    program = LeastObjective(problem)
     x = interior_point(problem, limit)
     program.begin([np.append(0 * x, problem.factor), np.append(x, problem.factor)])
     start = np.append(x, problem.factor), _FIRST_GAP * problem.objective(x)
@@ -77,7 +77,7 @@ def _from_origin(
     first, origin = problem.first_factor(), np.zeros(problem.size)
     if not first:
         return None
-    program = LeastObjective(problem, problem.hessian_blocks)
+    program = LeastObjective(problem)
     program.begin([np.append(origin, problem.factor)])
     gap = _GAP_PER_OVERSTRESS * program.overstress_energy()
     iterates = newton_iterates(program, np.append(origin, INSIDE * first), gap)
@@ -103,7 +103,7 @@ def _geometric(space: BlockSpace, settings: Settings, callback: Callback | None)
 
 def _newton(
     program: LeastObjective,
-    iterates: Iterator[Iterate],
+    iterates: Iterator[BlockIterate],
     tolerance: float,
     max_steps: int | None,
     callback: Callback | None,

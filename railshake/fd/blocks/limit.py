@@ -7,9 +7,9 @@ import numpy as np
 from railshake.fd.arrays import Vector
 from railshake.fd.blocks.endings import MAX_NEWTON_STEPS, has_stalled, without_solving
 from railshake.fd.blocks.problem import BlockProblem
-from railshake.fd.blocks.programs import LargestFactor
+from railshake.fd.blocks.programs import BlockIterate, LargestFactor
 from railshake.fd.blocks.threads import one_thread
-from railshake.fd.newton.iteration import Iterate, newton_iterates
+from railshake.fd.newton.iteration import newton_iterates
 from railshake.fd.run import is_stopped_by
 from railshake.fd.solution import Callback, Residuals, Solution, Status, Step
 
@@ -25,7 +25,7 @@ _PATIENCE = 4  # steps without a smaller gap, once it is below the rounding floo
 class _Reached:
     """An iterate, how many there were up to it, and how near it is to the limit."""
 
-    point: Iterate
+    point: BlockIterate
     count: int
     gap: float
     stationarity: float
@@ -145,7 +145,7 @@ def _about(problem: BlockProblem, x: Vector) -> BlockProblem:
     return replace(problem, steady=problem.point_values(x).reshape(*problem.sites.shape, -1))
 
 
-def _stationarity(program: LargestFactor, point: Iterate) -> float:
+def _stationarity(program: LargestFactor, point: BlockIterate) -> float:
     """The share of the factor by which the dual residual can mislead the gap."""
     residual = point.gradient - program.pull_back(point.dual)
     return float(abs(residual[-1]) + np.abs(residual[:-1] * point.x[:-1]).sum() / abs(point.x[-1]))

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from railshake.fd.arrays import Indices, Mask, Vector
+from railshake.fd.blocks.groups import GroupedMatrices
 from railshake.fd.blocks.scans import StateScan
 from railshake.fd.compiled import read_only
 from railshake.fd.frontal import Elimination, plan_elimination
@@ -92,6 +93,24 @@ class BlockProblem:
         return _block_diagonal(self.basis.reshape(len(self.basis), -1, self.basis.shape[-1]))
 
     @cached_property
+    def grouped_hessian(self) -> GroupedMatrices:
+        return GroupedMatrices.of(self.hessian_blocks, self.elimination.blocks)
+
+    @cached_property
+    def grouped_equalities(self) -> GroupedMatrices:
+        return GroupedMatrices.of(self.equality_blocks, self.elimination.blocks)
+
+    @cached_property
+    def grouped_basis(self) -> GroupedMatrices:
+        stacked = self.basis.reshape(len(self.basis), -1, self.basis.shape[-1])
+        return GroupedMatrices.of(stacked, self.elimination.blocks)
+
+    @cached_property
+    def basis_squares(self) -> Vector:
+        """(m, p) the sum of the squares of B's entries at each check point."""
+        return np.einsum("mpdn,mpdn->mp", self.basis, self.basis)
+
+    @cached_property
     def offset_lengths(self) -> Vector:
         """(sites, t) the length of each offset."""
         return np.sqrt(np.einsum("std,std->st", self.offsets, self.offsets, dtype=float))
@@ -101,6 +120,12 @@ class BlockProblem:
         """The search for the worst states at each check point."""
         return StateScan(self.offsets, self.sites.ravel())
 
+    @property
+    def steady_values(self) -> Vector:
+        """(m p, d) the point values at x = 0."""
+        shape = self.sites.size, self.offsets.shape[-1]
+        return np.zeros(shape) if self.steady is None else np.array(self.steady).reshape(shape)
+
     def at_factor(self, factor: float) -> "BlockProblem":
         """The same problem with another factor, sharing all that was derived from its arrays."""
         other = replace(self, factor=factor)
@@ -108,11 +133,27 @@ class BlockProblem:
         return other
 
     def objective(self, x: Vector) -> float:
-        return float(x @ (self.hessian @ x)) / 2
+        return float(x @ self.objective_gradient(x)) / 2
+
+    def objective_gradient(self, x: Vector) -> Vector:
+        """H x."""
+        return self.grouped_hessian.times(x).ravel()
+
+    def imbalance(self, x: Vector) -> Vector:
+        """Q' x."""
+        return self._assembled(self.grouped_equalities.transposed_times(x))
+
+    def reactions(self, y: Vector) -> Vector:
+        """Q y."""
+        return self.grouped_equalities.times(np.append(y, 0.0)[self.equality_rows]).ravel()
+
+    def point_forces(self, pulls: Vector) -> Vector:
+        """B' times `pulls` (m p, d)."""
+        return self.grouped_basis.transposed_times(pulls).ravel()
 
     def point_changes(self, direction: Vector) -> Vector:
         """(m p, d) B direction at each check point."""
-        return (self.point_map @ direction).reshape(self.sites.size, -1)
+        return self.grouped_basis.times(direction).reshape(self.sites.size, -1)
 
     def point_values(self, x: Vector) -> Vector:
         """(m p, d) B x + steady at each check point."""
@@ -129,7 +170,7 @@ class BlockProblem:
         points, states = np.nonzero(lengths >= threshold * radii[:, None])
         depth = self.offsets.shape[-1]
         rows = (depth * points[:, None] + np.arange(depth)).ravel()
-        steady = self.point_values(np.zeros(self.size))[points]
+        steady = self.steady_values[points]
         shifts = steady + self.factor * self.offsets[sites[points], states].astype(float)
         return self.point_map[rows], shifts, radii[points]
 
@@ -186,7 +227,7 @@ class BlockProblem:
 
     def first_factor(self) -> float:
         """The largest factor at which x = 0 is feasible; zero if it is not strictly so at zero."""
-        steady = self.point_values(np.zeros(self.size))
+        steady = self.steady_values
         radii, longest = self.radii.ravel(), self.scan.longest[self.sites.ravel()]
         lengths = np.linalg.norm(steady, axis=1)
         if np.any(lengths >= radii):
@@ -202,11 +243,16 @@ class BlockProblem:
     def equality_error(self, x: Vector) -> float:
         """The largest entry of Q' x, relative to that row's length and the largest entry of x."""
         scale = self._row_lengths * (np.abs(x).max() or 1.0)
-        return float(np.max(np.abs(self.equalities @ x) / scale))
+        return float(np.max(np.abs(self.imbalance(x)) / scale))
 
     @cached_property
     def _row_lengths(self) -> Vector:
-        return np.sqrt(self.equalities.power(2).sum(axis=1))
+        squares = np.einsum("mnq,mnq->mq", self.equality_blocks, self.equality_blocks)
+        return np.sqrt(self._assembled(squares))
+
+    def _assembled(self, shares: Vector) -> Vector:
+        """The sum in each equation of the blocks' `shares` (m, q)."""
+        return np.bincount(self.equality_rows.ravel() + 1, shares.ravel())[1:].astype(float)
 
 
 def _block_diagonal(blocks: Vector) -> sparse.csr_array:

@@ -26,9 +26,9 @@ class BlockSpace(SparseSpace):
 
     def __init__(self, problem: BlockProblem) -> None:
         self.problem = problem
-        self._plain = CondensedSystem(problem, problem.hessian_blocks)
+        self._plain = CondensedSystem(problem)
         self._plain.factorise()
-        self._stiffened = CondensedSystem(problem, problem.hessian_blocks)
+        self._stiffened = CondensedSystem(problem)
         self._transposed = problem.equalities.T.tocsr()
         self._radii = problem.radii.reshape(-1, 1)
         self._offsets = problem.offsets[problem.sites.ravel()].astype(float, copy=False)
@@ -127,13 +127,10 @@ class BlockSpace(SparseSpace):
 
     def metric(self, x: Vector, function: Lagrangian, damping: float) -> LinearMap:
         """Valid until the next call of this or of `fall`, which share a factorisation."""
-        count, per_block, _, width = self._bases.shape
         points = function.keys // self._constants.shape[1]
-        sums = np.bincount(points, function.weights, count * per_block).reshape(count, per_block)
-        changed = np.flatnonzero(sums.any(axis=1))
-        roots = np.sqrt(sums[changed])[..., None, None] * self._bases[changed]
-        matrices = np.einsum("mpdi,mpdj->mij", roots, roots, optimize=True)
-        added = Stiffening(changed, matrices, changed[:0], np.empty((0, width)))
+        sums = np.bincount(points, function.weights, len(self._radii)) / self._radii[:, 0] ** 2
+        held, depth = np.flatnonzero(sums), self._offsets.shape[-1]
+        added = Stiffening(held, np.outer(sums[held], np.eye(depth)[np.triu_indices(depth)]))
         self._stiffened.factorise(function.objective + damping, added)
         return self._solver(self._stiffened)
 
@@ -143,14 +140,7 @@ class BlockSpace(SparseSpace):
         local, blocks = np.zeros((rows.shape[0], width)), np.zeros(rows.shape[0], dtype=np.int64)
         blocks[entries.row], columns = np.divmod(entries.col, width)
         local[entries.row, columns] = entries.data
-        changed, owners = np.unique(blocks, return_inverse=True)
-        # Row i of a block's matrix sums the rows that it owns, each times its own entry i.
-        places = width * owners[:, None] + np.arange(width)
-        starts = width * np.arange(len(local) + 1)
-        shape = (width * len(changed), len(local))
-        sums = sparse.csc_array((local.ravel(), places.ravel(), starts), shape) @ local
-        added = Stiffening(changed, sums.reshape(-1, width, width), changed[:0], local[:0])
-        self._stiffened.factorise(1.0, added)
+        self._stiffened.factorise(1.0, Stiffening(owners=blocks, rows=local))
         none = np.zeros(self.problem.equalities.shape[0])
         return lambda forces: self._stiffened.solve(forces, none)[0]
 
@@ -182,7 +172,7 @@ class BlockSpace(SparseSpace):
         reactions = self._stiffened.solve(-slope, -defect)[1]
         # Any reactions give a bound, so an error in the sparse solve cannot make it false.
         left = slope + self._transposed @ reactions
-        unbalanced = float(left @ self._stiffened.block_solve(left)) / 2
+        unbalanced = self._stiffened.block_norm(left) / 2
         return unbalanced + abs(float(reactions @ defect)) + allowance
 
     def shortlist(self, keys: Indices, values: Vector) -> Indices:

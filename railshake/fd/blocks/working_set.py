@@ -5,116 +5,104 @@ import numpy as np
 from railshake.fd.arrays import Indices, Vector
 from railshake.fd.blocks.problem import BlockProblem
 from railshake.fd.compiled import compiled, unsigned
-from railshake.fd.frontal import blas
-from railshake.fd.frontal.blas import PLAIN, TRANSPOSED
+from railshake.fd.newton.packed_cones import PackedCones
 
 
 class WorkingSet:
     """The paper's epsilon-active set. A quadric's key is t times its check point, plus state.
 
     Attributes:
-        keys, points, radii: (k,) of its members.
-        offsets: (d, k).
+        keys, points: (k,) of its members.
+        offsets: as cones, with the members' radii for heads.
     """
 
     def __init__(self, problem: BlockProblem) -> None:
         self._problem = problem
         self._sites, self._radii = problem.sites.ravel(), problem.radii.ravel()
-        _, self._state_count, depth = problem.offsets.shape
+        _, self._state_count, self._depth = problem.offsets.shape
         self.keys: Indices = np.empty(0, dtype=np.int64)
-        self.points, self.radii = self.keys, self._radii[:0]
-        self.offsets: Vector = np.empty((depth, 0))
+        self.points = self.keys
+        self.offsets = PackedCones.of(np.empty((1 + self._depth, 0)))
 
     def renew(self, kept: Indices, joining: Indices) -> None:
         """Keep the members at the places `kept`, and put the keys `joining` after them."""
         points, states = np.divmod(joining, self._state_count)
-        rows = self._problem.offsets.reshape(-1, len(self.offsets))
+        rows = self._problem.offsets.reshape(-1, self._depth)
         offsets = rows.take(self._sites[points] * self._state_count + states, axis=0)
         self.keys = np.concatenate([self.keys[kept], joining])
         self.points = np.concatenate([self.points[kept], points])
-        self.offsets = np.ascontiguousarray(np.hstack([self.offsets.take(kept, axis=1), offsets.T]))
-        self.radii = self._radii[self.points]
+        self.offsets = self.offsets.renewed(kept, np.vstack([self._radii[points], offsets.T]))
 
     def outsiders(
         self, values: Vector, factor: float, threshold: Vector | float, count: int
-    ) -> tuple[Indices, Vector]:
-        """Keys and usage of the `count` worst other quadrics at each point, above `threshold`."""
+    ) -> tuple[Indices, Vector, Vector]:
+        """Keys and usage of the `count` worst other quadrics at each point, above `threshold`.
+
+        Also gives a bound (m p,) on the usage of the rest.
+        """
         members = self.points, self.keys - self._state_count * self.points
         floors = threshold * self._radii
         states, lengths = self._problem.scan.worst(values, factor, floors, count, members)
         found = np.flatnonzero(states >= 0)
         points = found // count
         keys = points * self._state_count + states.ravel()[found]
-        return keys, lengths.ravel()[found] / self._radii[points]
+        return keys, lengths.ravel()[found] / self._radii[points], lengths[:, -1] / self._radii
 
-    def spread(self, values: Vector, factor: float) -> Vector:
-        """(d, k) each member's share of the point `values` (m p, d), plus its scaled offset."""
-        tails = np.empty_like(self.offsets)
-        _spread(values, self.points, self.offsets, float(factor), tails)
-        return tails
+    def spread(self, values: Vector, factor: float, *, radii: bool) -> PackedCones:
+        """Each member's share of the point `values` (m p, d), plus its scaled offset, as its tail.
 
-    def summed(self, tails: Vector) -> Vector:
-        """(m p, d) the sum of `tails` (d, k) at each check point."""
-        sums = np.zeros((len(self._sites), len(tails)))
-        _sum(tails, self.points, sums)
+        The heads are the radii, or else zero.
+        """
+        cones = self.offsets.blank()
+        cones.entries[0] = self.offsets.entries[0] if radii else 0.0
+        _spread(values, self.points, self.offsets.entries, float(factor), cones.entries)
+        return cones
+
+    def summed(self, cones: PackedCones) -> Vector:
+        """(m p, d) the sum of the tails at each check point."""
+        sums = np.zeros((len(self._sites), self._depth))
+        _sum(cones.entries, self.points, sums)
         return sums
 
-    def stiffness(self, evenly: Vector, along: Vector, axes: Vector) -> tuple[Indices, Vector]:
-        """The blocks (j,) that hold members, and the sum (j, n, n) of B' S B in each.
+    def stiffness(self, evenly: Vector, along: Vector, axes: PackedCones) -> tuple[Indices, Vector]:
+        """The check points that hold members, and the sum of S at each, as in `Stiffening`.
 
-        A member's S is `evenly` (k,) times I, plus `along` (k,) times the square of `axes` (d, k).
+        A member's S is `evenly` (k,) times I, plus `along` (k,) times the square of its tail axis.
         """
-        basis = self._problem.basis
-        count, points, depth, width = basis.shape
-        held = np.zeros((count, points), dtype=bool)
-        held.ravel()[self.points] = True
-        blocks = np.flatnonzero(held.any(axis=1))
-        matrices = np.empty((len(blocks), width, width))
-        room = np.zeros((held.size, depth, depth)), np.zeros((points, depth, width))
-        _stiffness((self.points, evenly, along, axes), basis, blocks, room, matrices)
-        return blocks, matrices
+        held = np.zeros(len(self._sites), dtype=bool)
+        held[self.points] = True
+        points = np.flatnonzero(held)
+        terms = np.zeros((len(points), self._depth * (self._depth + 1) // 2))
+        _sum_squares((self.points, evenly, along, axes.entries), np.cumsum(held) - 1, terms)
+        return points, terms
 
 
 @compiled
-def _spread(values: Vector, points: Indices, offsets: Vector, factor: float, tails: Vector) -> None:
-    for k in range(len(tails)):
+def _spread(values: Vector, points: Indices, offsets: Vector, factor: float, cones: Vector) -> None:
+    for k in range(1, len(cones)):
         for member in range(len(points)):
-            tails[k, member] = values[unsigned(points[member]), k] + factor * offsets[k, member]
+            cones[k, member] = values[unsigned(points[member]), k - 1] + factor * offsets[k, member]
+        for spare in range(len(points), cones.shape[1]):
+            cones[k, spare] = cones[k, spare - 1]
 
 
 @compiled
-def _sum(tails: Vector, points: Indices, sums: Vector) -> None:
+def _sum(cones: Vector, points: Indices, sums: Vector) -> None:
     for member in range(len(points)):
-        for k in range(len(tails)):
-            sums[unsigned(points[member]), k] += tails[k, member]
+        for k in range(sums.shape[1]):
+            sums[unsigned(points[member]), k] += cones[k + 1, member]
 
 
 @compiled
-def _stiffness(
-    members: tuple[Indices, Vector, Vector, Vector],
-    basis: Vector,
-    blocks: Indices,
-    room: tuple[Vector, Vector],
-    matrices: Vector,
+def _sum_squares(
+    members: tuple[Indices, Vector, Vector, Vector], rows: Indices, terms: Vector
 ) -> None:
     points, evenly, along, axes = members
-    sums, stiffened = room
-    _, per_block, depth, width = basis.shape
     for member in range(len(points)):
-        point = unsigned(points[member])
-        for i in range(depth):
+        row, place = unsigned(rows[unsigned(points[member])]), unsigned(0)
+        for i in range(unsigned(1), unsigned(len(axes))):
+            terms[row, place] += evenly[member]
             pull = along[member] * axes[i, member]
-            for j in range(depth):
-                sums[point, i, j] += pull * axes[j, member]
-            sums[point, i, i] += evenly[member]
-    for index in range(len(blocks)):
-        # Each matrix is its first entry and the distance between its rows.
-        own = basis[blocks[index]]
-        for within in range(per_block):
-            square = sums[blocks[index] * per_block + within], depth
-            operands = own[within], width, *square, 0.0, stiffened[within], width
-            blas.add_product((PLAIN, PLAIN, width, depth, depth, 1.0, *operands))
-        operands_of_sum = stiffened, width, own, width, 0.0, matrices[index], width
-        blas.add_product(
-            (PLAIN, TRANSPOSED, width, width, per_block * depth, 1.0, *operands_of_sum)
-        )
+            for j in range(i, unsigned(len(axes))):
+                terms[row, place] += pull * axes[j, member]
+                place += unsigned(1)

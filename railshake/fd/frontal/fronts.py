@@ -59,7 +59,7 @@ def plan_elimination(rows: Indices) -> Elimination:
     keys = _with_ancestors(block_keys[rows >= 0], count, parents, owners[order])
     fronts, member_ranks = np.divmod(keys, count)
     pivots, sizes = (np.bincount(each, minlength=len(numbers)) for each in (owners, fronts))
-    panels = Panels.of(pivots, sizes, order[member_ranks], chained=True)
+    panels = Panels.of(pivots, sizes, order[member_ranks])
     in_parent = np.searchsorted(keys, count * parents[fronts] + member_ranks)
     in_leaf = np.searchsorted(keys, block_keys) - panels.starts[leaves, None]
     halves = 2 * numbers[:, None] + np.arange(2)

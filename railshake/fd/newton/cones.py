@@ -9,52 +9,38 @@ from functools import cached_property
 import numpy as np
 
 from railshake.fd.arrays import Indices, Vector
-from railshake.fd.compiled import compiled
 from railshake.fd.roots import first_exit
+
+# A cone with a huge multiplier is not sent closer to its wall than floats resolve.
+CLOSEST = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Cones:
-    """One vector for each of m cones, with `head` (m,).
-
-    Cones of one size have `tail` (d, m). Cones of mixed sizes have a flat `tail`, and `owner` gives
-    the cone of each entry.
-    """
+    """One vector for each of m cones: `head` (m,), and a flat `tail` with each entry's `owner`."""
 
     head: Vector
     tail: Vector
-    owner: Indices | None = None
+    owner: Indices
 
     def like(self, head: Vector, tail: Vector) -> "Cones":
         return Cones(head, tail, self.owner)
 
     def tail_dot(self, other: "Cones") -> Vector:
-        if self.owner is None:
-            return np.einsum("dm,dm->m", self.tail, other.tail)
         return np.bincount(self.owner, self.tail * other.tail, len(self.head)).astype(float)
 
     def tail_times(self, factors: Vector) -> Vector:
         """The tails, each times its cone's factor (m,)."""
-        return self.tail * (factors if self.owner is None else factors[self.owner])
-
-    def tails_mixed(self, factors: Vector, other: "Cones", other_factors: Vector) -> Vector:
-        """The tails of this and of `other`, each times its factors (m,), added."""
-        if self.owner is not None:
-            return self.tail_times(factors) + other.tail_times(other_factors)
-        mixed = np.empty(self.tail.shape)
-        _mix(self.tail, factors, other.tail, other_factors, mixed)
-        return mixed
+        return self.tail * factors[self.owner]
 
     def moved(self, direction: "Cones", step: float) -> "Cones":
-        ones = np.ones(len(self.head))
-        tail = self.tails_mixed(ones, direction, step * ones)
-        return self.like(self.head + step * direction.head, tail)
-
-    def scaled(self, factors: Vector) -> "Cones":
-        return self.like(self.head * factors, self.tail_times(factors))
+        return self.like(self.head + step * direction.head, self.tail + step * direction.tail)
 
     def dots(self, other: "Cones") -> Vector:
         return self.head * other.head + self.tail_dot(other)
+
+    def gap_to(self, dual: "Cones") -> float:
+        return float(self.dots(dual).sum())
 
     @cached_property
     def determinants(self) -> Vector:
@@ -62,17 +48,20 @@ class Cones:
         length = np.sqrt(self.tail_dot(self))
         return (self.head - length) * (self.head + length)
 
-    def inverse(self) -> "Cones":
-        return self.like(self.head, -self.tail).scaled(1 / self.determinants)
+    def centred(self, barrier: float) -> "Cones":
+        """The duals whose Jordan product with these slacks is `barrier`."""
+        factors = barrier / self.determinants
+        return self.like(self.head * factors, self.tail_times(-factors))
 
     def product(self, other: "Cones") -> "Cones":
         """The Jordan product."""
-        return self.like(self.dots(other), self.tails_mixed(other.head, other, self.head))
+        tail = self.tail_times(other.head) + other.tail_times(self.head)
+        return self.like(self.dots(other), tail)
 
     def divide(self, other: "Cones") -> "Cones":
         """The vector whose Jordan product with this one is `other`."""
         head = (self.head * other.head - self.tail_dot(other)) / self.determinants
-        return self.like(head, self.tails_mixed(-head / self.head, other, 1 / self.head))
+        return self.like(head, self.tail_times(-head / self.head) + other.tail_times(1 / self.head))
 
     def step_to_boundary(self, direction: "Cones", sign: int = 1) -> float:
         """The longest step along `sign` times `direction` that stays in every cone."""
@@ -82,7 +71,7 @@ class Cones:
 
 
 class Scaling:
-    """The symmetric map W with W dual = W^-1 slack = `scaled_point`.
+    """The symmetric map W with W dual = W^-1 slack, and the parts of a Newton step that use it.
 
     W^-2 is `weight` (2 u u' - J), where u is `axis` and J = diag(1, -1, ..., -1).
     """
@@ -93,26 +82,33 @@ class Scaling:
         length = np.sqrt(2 + 2 * overlap)
         of_slack, of_dual = 1 / (slack_size * length), 1 / (dual_size * length)
         head = of_slack * slack.head + of_dual * dual.head
-        self.axis = slack.like(head, slack.tails_mixed(-of_slack, dual, of_dual))
+        self.axis = slack.like(head, dual.tail_times(of_dual) - slack.tail_times(of_slack))
         self.weight = dual_size / slack_size
         self._root = np.sqrt(self.weight)
-        self.scaled_point = self.inverse(slack)
+        self._centre = self._inverse(slack)
+        self._least_aim = CLOSEST * slack.head * dual.head
 
-    def inverse(self, vector: Cones) -> Cones:
+    def predict(self, slack_change: Cones) -> tuple[float, Cones]:
+        """How far the predictor can be followed, and the second-order term that it leaves."""
+        centre, move = self._centre, self._inverse(slack_change)
+        retreat = centre.moved(move, 1)
+        room = min(centre.step_to_boundary(move), centre.step_to_boundary(retreat, -1))
+        return room, move.product(retreat)
+
+    def aim(self, barrier: float, second_order: Cones, trust: float) -> Cones:
+        """The duals that would meet this `barrier` if the slacks did not change."""
+        head = np.maximum(barrier, self._least_aim) + trust * second_order.head
+        wanted = second_order.like(head, trust * second_order.tail)
+        return self._inverse(self._centre.divide(wanted))
+
+    def relieve(self, dual: Cones, slack_change: Cones) -> Cones:
+        """dual - W^-2 slack_change."""
+        return dual.moved(self._inverse(self._inverse(slack_change)), -1)
+
+    def _inverse(self, vector: Cones) -> Cones:
         """W^-1 vector."""
         axis = self.axis
         overlap = axis.tail_dot(vector)
         along = self._root * (vector.head + overlap / (1 + axis.head))
         head = self._root * (axis.head * vector.head + overlap)
-        return vector.like(head, axis.tails_mixed(along, vector, self._root))
-
-
-@compiled
-def _mix(
-    first: Vector, times_first: Vector, second: Vector, times_second: Vector, mixed: Vector
-) -> None:
-    for k in range(mixed.shape[0]):
-        for cone in range(mixed.shape[1]):
-            mixed[k, cone] = (
-                times_first[cone] * first[k, cone] + times_second[cone] * second[k, cone]
-            )
+        return vector.like(head, axis.tail_times(along) + vector.tail_times(self._root))

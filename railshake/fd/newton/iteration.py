@@ -4,11 +4,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from railshake.fd.arrays import Vector
-from railshake.fd.newton.cones import Cones, Scaling
+from railshake.fd.newton.cones import Cones
+from railshake.fd.newton.packed_cones import PackedCones
+
+AnyCones = TypeVar("AnyCones", Cones, PackedCones)
 
 # Given r and e, solves (H + G' W^-2 G) dx + A' dy = r and A dx = e for dx and dy.
 NewtonSolve = Callable[[Vector, Vector], tuple[Vector, Vector]]
@@ -17,24 +21,23 @@ _TO_BOUNDARY = 0.99
 _SHORTEST_STEP = 1e-9
 _TRUSTED_ROOM = 0.2
 _REFINEMENTS = 4
-_CLOSEST = 1e-12
 
 
-class ConeProgram(ABC):
+class ConeProgram(ABC, Generic[AnyCones]):
     """Minimise a convex quadratic f(x) subject to A x = b and slack(x) = G x + h in the cones."""
 
     steps_apart = False  # whether the duals go as far as they can, however far x goes
 
     @abstractmethod
-    def slack(self, x: Vector) -> Cones:
+    def slack(self, x: Vector) -> AnyCones:
         """G x + h."""
 
     @abstractmethod
-    def slack_change(self, direction: Vector) -> Cones:
+    def slack_change(self, direction: Vector) -> AnyCones:
         """G direction."""
 
     @abstractmethod
-    def pull_back(self, dual: Cones) -> Vector:
+    def pull_back(self, dual: AnyCones) -> Vector:
         """G' dual."""
 
     @abstractmethod
@@ -46,10 +49,10 @@ class ConeProgram(ABC):
         """b - A x."""
 
     @abstractmethod
-    def factorise(self, scaling: Scaling, barrier: float) -> NewtonSolve:
-        """Prepare the Newton system; `barrier` is the mean of slack times dual."""
+    def factorise(self, point: "Iterate[AnyCones]") -> tuple[Any, NewtonSolve]:
+        """The scaling of the cones, such as `Scaling`, and the Newton system."""
 
-    def predict(self, solve: NewtonSolve, point: "Iterate") -> Vector:
+    def predict(self, solve: NewtonSolve, point: "Iterate[AnyCones]") -> Vector:
         """The direction that heads straight for the optimum."""
         return solve(-point.gradient, point.defect)[0]
 
@@ -66,12 +69,12 @@ class ConeProgram(ABC):
         return step
 
     @abstractmethod
-    def regroup(self, x: Vector, slack: Cones, dual: Cones) -> tuple[Cones, Cones]:
+    def regroup(self, x: Vector, dual: AnyCones) -> tuple[AnyCones, AnyCones]:
         """After a step, a program may change its cones; it returns their slacks and duals."""
 
 
 @dataclass(frozen=True, eq=False)
-class Iterate:
+class Iterate(Generic[AnyCones]):
     """A strictly feasible `x`, its multipliers, and the length of the step that led to it.
 
     `gradient` and `defect` are the program's, at this point.
@@ -79,24 +82,31 @@ class Iterate:
 
     x: Vector
     y: Vector
-    slack: Cones
-    dual: Cones
+    slack: AnyCones
+    dual: AnyCones
     step: float
     gradient: Vector
     defect: Vector
 
     @cached_property
     def gap(self) -> float:
-        return float(self.slack.dots(self.dual).sum())
+        return self.slack.gap_to(self.dual)
+
+    @property
+    def barrier(self) -> float:
+        """The mean of slack times dual."""
+        return self.gap / max(len(self.slack.head), 1)
 
 
-def newton_iterates(program: ConeProgram, x: Vector, gap: float) -> Iterator[Iterate]:
+def newton_iterates(
+    program: ConeProgram[AnyCones], x: Vector, gap: float
+) -> Iterator[Iterate[AnyCones]]:
     """Iterates from a strictly feasible `x`, starting with centred duals that have this `gap`.
 
     The caller decides when to stop. The sequence ends by itself only when rounding stalls it.
     """
     slack = program.slack(x)
-    dual = slack.inverse().scaled(np.full(len(slack.head), gap / max(len(slack.head), 1)))
+    dual = slack.centred(gap / max(len(slack.head), 1))
     point = _iterate(program, x, np.zeros_like(program.equality_defect(x)), (slack, dual), 0.0)
     while True:
         yield point
@@ -105,39 +115,33 @@ def newton_iterates(program: ConeProgram, x: Vector, gap: float) -> Iterator[Ite
                 point = _advance(program, point)
         except (np.linalg.LinAlgError, FloatingPointError):
             return
-        if not point.step > _SHORTEST_STEP or not np.all(point.slack.determinants > 0):
+        is_inside = np.all(point.slack.determinants > 0) and np.isfinite(point.gap)
+        if not (point.step > _SHORTEST_STEP and is_inside):
             return
 
 
 def _iterate(
-    program: ConeProgram, x: Vector, y: Vector, cones: tuple[Cones, Cones], step: float
-) -> Iterate:
+    program: ConeProgram[AnyCones],
+    x: Vector,
+    y: Vector,
+    cones: tuple[AnyCones, AnyCones],
+    step: float,
+) -> Iterate[AnyCones]:
     return Iterate(x, y, *cones, step, program.gradient(x, y), program.equality_defect(x))
 
 
-def _advance(program: ConeProgram, point: Iterate) -> Iterate:
+def _advance(program: ConeProgram[AnyCones], point: Iterate[AnyCones]) -> Iterate[AnyCones]:
     """One step with Mehrotra's predictor and corrector."""
-    barrier = point.gap / max(len(point.slack.head), 1)
-    scaling = Scaling(point.slack, point.dual)
-    centre = scaling.scaled_point
-    solve = program.factorise(scaling, barrier)
-    descent, defect = -point.gradient, point.defect
-
-    slack_move = scaling.inverse(program.slack_change(program.predict(solve, point)))
-    dual_retreat = centre.moved(slack_move, 1)
-    room = min(centre.step_to_boundary(slack_move), centre.step_to_boundary(dual_retreat, -1))
+    scaling, solve = program.factorise(point)
+    room, second_order = scaling.predict(program.slack_change(program.predict(solve, point)))
     centring = (1 - min(room, 1.0)) ** 3
     # A predictor that can hardly be followed says little about curvature, and would mislead.
     trust = min(room / _TRUSTED_ROOM, 1.0) ** 2
-    second_order = slack_move.product(dual_retreat)
-    # A cone with a huge multiplier would otherwise be sent closer to its wall than floats resolve.
-    aim = np.maximum(centring * barrier, _CLOSEST * point.slack.head * point.dual.head)
-    target = centre.divide(centre.like(aim + trust * second_order.head, trust * second_order.tail))
+    dual = scaling.aim(centring * point.barrier, second_order, trust)
 
-    dx, dy = solve(descent + program.pull_back(scaling.inverse(target)), defect)
+    dx, dy = solve(program.pull_back(dual) - point.gradient, point.defect)
     slack_change = program.slack_change(dx)
-    slack_move = scaling.inverse(slack_change)
-    dual = scaling.inverse(target.moved(slack_move, -1))
+    dual = scaling.relieve(dual, slack_change)
     for _ in range(_REFINEMENTS if program.may_need_refining() else 0):
         error = program.gradient(point.x + dx, point.y + dy) - program.pull_back(dual)
         if program.tolerates(error, point.gap):
@@ -146,16 +150,13 @@ def _advance(program: ConeProgram, point: Iterate) -> Iterate:
         dx, dy = dx + more_x, dy + more_y
         # Adding to the dual, rather than forming it afresh, keeps the scaling's rounding out of it.
         more_change = program.slack_change(more_x)
-        more_move = scaling.inverse(more_change)
-        slack_change = slack_change.moved(more_change, 1)
-        slack_move = slack_move.moved(more_move, 1)
-        dual = dual.moved(scaling.inverse(more_move), -1)
+        slack_change, dual = slack_change.moved(more_change, 1), scaling.relieve(dual, more_change)
     dual_change = dual.moved(point.dual, -1)
-    step = min(1.0, _TO_BOUNDARY * centre.step_to_boundary(slack_move))
+    step = min(1.0, _TO_BOUNDARY * point.slack.step_to_boundary(slack_change))
     dual_step = min(1.0, _TO_BOUNDARY * point.dual.step_to_boundary(dual_change))
     step = program.shorten(point.x, dx, step if program.steps_apart else min(step, dual_step))
     dual_step = dual_step if program.steps_apart else step
 
     x = point.x + step * dx
-    slack, dual = point.slack.moved(slack_change, step), point.dual.moved(dual_change, dual_step)
-    return _iterate(program, x, point.y + dual_step * dy, program.regroup(x, slack, dual), step)
+    cones = program.regroup(x, point.dual.moved(dual_change, dual_step))
+    return _iterate(program, x, point.y + dual_step * dy, cones, step)

@@ -8,13 +8,13 @@ from railshake.fd.general.hessians import damped_inverse
 from railshake.fd.general.quadrics import Quadrics, dense
 from railshake.fd.general.subspace import Subspace
 from railshake.fd.newton.cones import Cones, Scaling
-from railshake.fd.newton.iteration import ConeProgram, NewtonSolve
+from railshake.fd.newton.iteration import ConeProgram, Iterate, NewtonSolve
 
 _STIFF = 1e10  # times the problem's own stiffness: past this, a row must not be summed in
 _NOISE = 1e-13  # of that stiffness: with less damping, rounding would push x along flat directions
 
 
-class QuadricProgram(ConeProgram):
+class QuadricProgram(ConeProgram[Cones]):
     """About a centre z, g(z + d) <= 0 is |F d|^2 <= 2 s u, where s^2 = -g(z), s u = s^2 - g'(z) d.
 
     That is a cone with head (u + s) / sqrt 2 and tail (F d, (u - s) / sqrt 2). The centre follows
@@ -55,15 +55,16 @@ class QuadricProgram(ConeProgram):
     def equality_defect(self, x: Vector) -> Vector:
         return np.empty(0)  # every direction lies in the subspace
 
-    def factorise(self, scaling: Scaling, barrier: float) -> NewtonSolve:
+    def factorise(self, point: Iterate[Cones]) -> tuple[Scaling, NewtonSolve]:
         """Each cone adds its weight times A, and the square of one row."""
+        scaling = Scaling(point.slack, point.dual)
         constraints, subspace, axis = self._constraints, self._subspace, scaling.axis
         along = self._gradients * self.multipliers(axis)[:, None]
         rows = constraints.pulled(axis.tail[: self._rows]) - along
         rows = rows * np.sqrt(2 * scaling.weight[:, None])
         rows = sparse.csr_array(rows) if sparse.issparse(rows) else rows
         descent = np.linalg.norm(subspace.reduce(self.gradient(self._centre, np.empty(0))))
-        natural = float(barrier or descent * self._extent or 1.0) / self._extent**2
+        natural = float(point.barrier or descent * self._extent or 1.0) / self._extent**2
         own = descent / self._extent + np.max(np.diag(self._hessian) * subspace.sizes**2)
         stiff = rows**2 @ subspace.sizes**2 > _STIFF * (natural + own)
         matrix = self._hessian + constraints.hessian(scaling.weight)
@@ -73,7 +74,11 @@ class QuadricProgram(ConeProgram):
             self.damping * natural + _NOISE * own,
             subspace.reduce(dense(rows[stiff])),
         )
-        return lambda forces, defect: (subspace.expand(inverse(subspace.reduce(forces))), defect)
+
+        def solve(forces: Vector, defect: Vector) -> tuple[Vector, Vector]:
+            return subspace.expand(inverse(subspace.reduce(forces))), defect
+
+        return scaling, solve
 
     def tolerates(self, error: Vector, gap: float) -> bool:
         return bool(np.linalg.norm(self._subspace.reduce(error)) * self._extent < 1e-4 * gap)
@@ -85,7 +90,7 @@ class QuadricProgram(ConeProgram):
             step /= 2
         return 0.0
 
-    def regroup(self, x: Vector, slack: Cones, dual: Cones) -> tuple[Cones, Cones]:
+    def regroup(self, x: Vector, dual: Cones) -> tuple[Cones, Cones]:
         """Move the centre to x, and carry the duals over to the new cones."""
         constraints, multipliers = self._constraints, self.multipliers(dual)
         tails, moved = dual.tail[: self._rows], constraints.roots @ (x - self._centre)

@@ -4,14 +4,14 @@ Each back stress X follows dX = c d(strain) - gamma X dp, and the limit grows by
 """
 
 from railshake.core.arrays import Floats
-from railshake.fd.compiled import compiled
+from railshake.fd.compiled import inner
 from railshake.rolling.laws.steel import ACCUMULATED, BACK, GROWTH, SIZE, Steel
 
 _MOST_ROUNDS = 50
 _TOLERANCE = 1e-3  # MPa
 
 
-@compiled
+@inner
 def flow(
     trial: Floats, state: Floats, steel: Steel, strength: float, amount: float, spare: Floats
 ) -> None:

@@ -5,14 +5,14 @@ At the bound the back stress slides round a sphere, which is the model whose sha
 """
 
 from railshake.core.arrays import Floats
-from railshake.fd.compiled import compiled
+from railshake.fd.compiled import inner
 from railshake.rolling.laws.steel import ACCUMULATED, BACK, SIZE, Steel
 
 _MOST_ROUNDS = 100
 _TOLERANCE = 1e-6  # MPa
 
 
-@compiled
+@inner
 def flow(trial: Floats, state: Floats, steel: Steel, strength: float) -> None:
     """Update the `state` of a point, `strength` times as strong as `steel`, for a trial stress.
 

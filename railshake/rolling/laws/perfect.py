@@ -1,11 +1,11 @@
 """Perfect plasticity: the stress returns radially to a fixed von Mises surface."""
 
 from railshake.core.arrays import Floats
-from railshake.fd.compiled import compiled
+from railshake.fd.compiled import inner
 from railshake.rolling.laws.steel import ACCUMULATED, SIZE, Steel
 
 
-@compiled
+@inner
 def flow(trial: Floats, state: Floats, steel: Steel, strength: float) -> None:
     """Update the `state` of a point, `strength` times as strong as `steel`, for a trial stress."""
     squared = 0.0
