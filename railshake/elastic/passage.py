@@ -19,6 +19,7 @@ from railshake.elastic.prism import prism_stiffness, underside_edges
 from railshake.elastic.recovery import recovery
 from railshake.elastic.reduced_basis import SharedFactors
 from railshake.elastic.wavenumbers import Wavenumbers
+from railshake.fd.lanes import LANES, aligned
 from railshake.mesh import TriangleMesh
 from railshake.profile import Section
 
@@ -136,25 +137,26 @@ class ElasticRail:
         wavenumbers = Wavenumbers.up_to(_cutoff(patch), widest_panel=2.5 / patch.half_length)
         return nodal_loads(patch, wavenumbers, self.mesh, self.section, self.arcs)
 
-    def stress(self, loads: NodalLoads, responses: Floats, stations: Floats) -> Floats:
+    def stress(self, loads: NodalLoads, responses: list[Floats], stations: Floats) -> Floats:
         synthesis = loads.wavenumbers.synthesis(stations)
         stress = self._long_waves(loads, responses, synthesis)
         self._add_short_waves(stress, loads.patch, loads.wavenumbers, synthesis, stations)
         self._impose_surface_traction(stress, loads.patch, stations)
         return stress
 
-    def _long_waves(self, loads: NodalLoads, responses: Floats, synthesis: Complexes) -> Floats:
+    def _long_waves(
+        self, loads: NodalLoads, responses: list[Floats], synthesis: Complexes
+    ) -> Floats:
         basis, solutions = self.factors.solve(loads, responses)
-        basis = basis.reshape(3, -1, basis.shape[1])
-
-        def field(amplitudes: Complexes) -> Floats:
-            # u_z varies as the sine where u_x and u_y vary as the cosine.
-            return basis @ np.stack([amplitudes.real, amplitudes.real, amplitudes.imag])
-
+        count = synthesis.shape[1]
+        synthesis = np.pad(synthesis, ((0, 0), (0, -count % LANES)))
         slopes = 1j * loads.wavenumbers.values * solutions
-        return self.recovery.stress(
-            field(solutions @ synthesis), field(slopes @ synthesis), self.material
-        )
+        amplitudes = np.hstack([solutions @ synthesis, slopes @ synthesis])
+        basis = basis.reshape(3, -1, basis.shape[1])
+        motion = aligned(3, basis.shape[1], amplitudes.shape[1])
+        # u_z varies as the sine where u_x and u_y vary as the cosine.
+        np.matmul(basis, np.stack([amplitudes.real, amplitudes.real, amplitudes.imag]), out=motion)
+        return self.recovery.stress(motion.reshape(3, basis.shape[1], 2, -1), count, self.material)
 
     def _add_short_waves(
         self,

@@ -11,9 +11,11 @@ import numpy as np
 from scipy import sparse
 
 from railshake.case import Material
-from railshake.core.arrays import Floats
-from railshake.core.stress import XX, XY, XZ, YY, YZ, ZZ, compliance
-from railshake.elastic.sparse_product import product
+from railshake.core.arrays import Floats, Ints
+from railshake.core.stress import XX, XY, XZ, YY, YZ, ZZ
+from railshake.elastic.prism import lame_constants
+from railshake.fd.compiled import compiled, unsigned
+from railshake.fd.lanes import LANES, aligned, in_lanes
 from railshake.mesh import TriangleMesh
 from railshake.mesh.six_node import quadratic_cells, quadratic_nodes
 
@@ -24,24 +26,59 @@ _RIDGE = 1e-7  # holds the cubic terms that a strip one element thick cannot det
 
 @dataclass(frozen=True, eq=False)
 class Recovery:
-    """Sparse maps (sites, nodes) from a nodal field to its value and gradient at the sites."""
+    """Maps a nodal field to its value and gradient at the sites.
 
-    value: sparse.csr_array
-    d_x: sparse.csr_array
-    d_y: sparse.csr_array
+    Site i draws on the `nodes` from `starts[i]` to `starts[i + 1]`. Their `shares` (e, 3) are those
+    in the value, the x-derivative and the y-derivative.
+    """
 
-    def stress(self, displacement: Floats, slope: Floats, material: Material) -> Floats:
-        """Stress (sites, t, 6) from displacements and their z-derivatives, both (3, nodes, t)."""
-        u_x, u_y, u_z = displacement
-        strain = np.empty((6, self.value.shape[0], u_x.shape[1]))
-        strain[XX] = product(self.d_x, u_x)
-        strain[YY] = product(self.d_y, u_y)
-        strain[ZZ] = product(self.value, slope[2])
-        strain[XY] = product(self.d_y, u_x) + product(self.d_x, u_y)
-        strain[YZ] = product(self.d_y, u_z) + product(self.value, slope[1])
-        strain[XZ] = product(self.d_x, u_z) + product(self.value, slope[0])
-        stiffness = np.linalg.inv(compliance(material.youngs_modulus, material.poisson_ratio))
-        return (strain.reshape(6, -1).T @ stiffness).reshape(*strain.shape[1:], 6)
+    starts: Ints
+    nodes: Ints
+    shares: Floats
+
+    def stress(self, motion: Floats, count: int, material: Material) -> Floats:
+        """Stress (sites, `count`, 6) from `motion` (3, nodes, 2, stations).
+
+        That holds each displacement and its z-derivative. The stations are filled up to whole runs
+        of lanes.
+        """
+        stress = np.empty((len(self.starts) - 1, count, 6))
+        maps, room = (self.starts, self.nodes, self.shares), aligned(6, LANES)
+        _fill_stress(maps, motion, lame_constants(material), stress, room)
+        return stress
+
+
+@compiled
+def _fill_stress(
+    maps: tuple[Ints, Ints, Floats],
+    motion: Floats,
+    moduli: tuple[float, float],
+    stress: Floats,
+    room: Floats,
+) -> None:
+    (starts, nodes, shares), (lame, shear) = maps, moduli
+    u_x, u_y, u_z = in_lanes(motion[0]), in_lanes(motion[1]), in_lanes(motion[2])
+    parts = in_lanes(room)
+    for site in range(len(stress)):
+        for run in range(u_x.shape[2]):
+            xx = yy = zz = xy = yz = xz = 0.0
+            for entry in range(unsigned(starts[site]), unsigned(starts[site + 1])):
+                node = nodes[entry]
+                value, d_x, d_y = shares[entry, 0], shares[entry, 1], shares[entry, 2]
+                x, y, z = u_x[node, 0, run], u_y[node, 0, run], u_z[node, 0, run]
+                xx += d_x * x
+                yy += d_y * y
+                zz += value * u_z[node, 1, run]
+                xy += d_y * x + d_x * y
+                yz += d_y * z + value * u_y[node, 1, run]
+                xz += d_x * z + value * u_x[node, 1, run]
+            swelling = lame * (xx + yy + zz)
+            parts[XX, 0], parts[XY, 0] = swelling + 2 * shear * xx, shear * xy
+            parts[YY, 0], parts[YZ, 0] = swelling + 2 * shear * yy, shear * yz
+            parts[ZZ, 0], parts[XZ, 0] = swelling + 2 * shear * zz, shear * xz
+            for lane in range(min(LANES, stress.shape[1] - LANES * run)):
+                for part in range(6):
+                    stress[site, LANES * run + lane, part] = room[part, lane]
 
 
 def recovery(mesh: TriangleMesh, points: Floats | None = None) -> Recovery:
@@ -69,12 +106,14 @@ def recovery(mesh: TriangleMesh, points: Floats | None = None) -> Recovery:
     places = np.repeat(site, width), (width * node[:, None] + np.arange(width)).ravel()
     shape = len(points), coefficients.shape[0]
 
-    def operator(factors: Floats) -> sparse.csr_array:
-        return sparse.csr_array(((weight * factors).ravel(), places), shape) @ coefficients
-
-    return Recovery(
-        operator(value), operator(d_x / radii[node, None]), operator(d_y / radii[node, None])
-    )
+    # Sparse products drop exact zeros, so the three maps are read at the places of them all.
+    factors = value, d_x / radii[node, None], d_y / radii[node, None]
+    maps = [sparse.csr_array(((weight * f).ravel(), places), shape) @ coefficients for f in factors]
+    union = sparse.csr_array(abs(maps[0]) + abs(maps[1]) + abs(maps[2]))
+    union.sort_indices()
+    entries = np.repeat(np.arange(len(points)), np.diff(union.indptr)), union.indices
+    shares = np.column_stack([np.ravel(each[entries]) for each in maps])
+    return Recovery(union.indptr.astype(np.int64), union.indices.astype(np.uint32), shares)
 
 
 def _patches(mesh: TriangleMesh) -> sparse.csr_array:

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
+from itertools import chain
 
 import numpy as np
 
-from railshake.core.arrays import Complexes, Floats
+from railshake.core.arrays import Complexes, Floats, Ints
 from railshake.elastic.loads import NodalLoads
 from railshake.elastic.prism import PrismStiffness
 from railshake.elastic.sparse_product import product
@@ -39,21 +40,21 @@ class SharedFactors:
         pool.shutdown(wait=False)
         self._matrices = stiffness.assembled()
 
-    def responses(self, loads: Sequence[NodalLoads], pool: Executor) -> list[Floats]:
-        """For each load, vectors (3 n, b) that span its solutions at every wavenumber.
+    def responses(self, loads: Sequence[NodalLoads], pool: Executor) -> list[list[Floats]]:
+        """For each load, sets of vectors (3 n, j) that span its solutions at every wavenumber.
 
         They answer the main shapes of the load near each shift, and include their k-derivatives.
         """
         by_shift = pool.map(lambda index: self._near_shift(index, loads), range(len(self._shifts)))
-        found = list(by_shift)
-        return [
-            np.hstack([vectors[:, load_of_vector == load] for vectors, load_of_vector in found])
-            for load in range(len(loads))
+        by_load = [
+            np.hsplit(vectors, np.searchsorted(owners, np.arange(1, len(loads))))
+            for vectors, owners in chain.from_iterable(by_shift)
         ]
+        return [list(sets) for sets in zip(*by_load, strict=True)]
 
-    def solve(self, loads: NodalLoads, responses: Floats) -> tuple[Floats, Complexes]:
+    def solve(self, loads: NodalLoads, responses: list[Floats]) -> tuple[Floats, Complexes]:
         """A basis (3 n, b) of the `responses`, and the solutions in it (b, k)."""
-        basis = _orthonormal(responses)
+        basis = _orthonormal(np.hstack(responses))
         constant, linear, quadratic = (
             basis.T @ product(matrix, basis) for matrix in self._matrices
         )
@@ -63,7 +64,7 @@ class SharedFactors:
         solved = np.linalg.solve(constant + k * (linear + k * quadratic), parts)
         return basis, np.asarray(solved @ [1, 1j], dtype=complex).T
 
-    def _near_shift(self, index: int, loads: Sequence[NodalLoads]) -> tuple[Floats, np.ndarray]:
+    def _near_shift(self, index: int, loads: Sequence[NodalLoads]) -> list[tuple[Floats, Ints]]:
         """Vectors for all the loads at once, which is far quicker, and the load of each."""
         _, linear, quadratic = self._matrices
         solve, shift = self._factors[index].result().solve, self._shifts[index]
@@ -76,9 +77,10 @@ class SharedFactors:
             return product(linear, vectors) + 2 * shift * product(quadratic, vectors)
 
         zeroth = solve(np.hstack(shapes))
-        first = -solve(slope(zeroth[:, once]))
-        second = -solve(slope(first[:, twice[once]]) + product(quadratic, zeroth[:, twice]))
-        return np.hstack([zeroth, first, second]), np.hstack([owners, owners[once], owners[twice]])
+        first = solve(-slope(zeroth.compress(once, axis=1)))
+        bend = product(quadratic, zeroth.compress(twice, axis=1))
+        second = solve(slope(first.compress(twice[once], axis=1)) + bend)
+        return [(zeroth, owners), (first, owners[once]), (second, owners[twice])]
 
     def _main_shapes(self, index: int, loads: NodalLoads) -> tuple[Floats, Floats]:
         """Forces (3 n, j) that span the loads near a shift, and the size (j,) of each."""

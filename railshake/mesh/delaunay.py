@@ -18,7 +18,7 @@ _MAX_ROUNDS = 200
 
 
 def fill_polygon(boundary: Floats, size: SizeFunction) -> TriangleMesh:
-    """Mesh the simple polygon with corners `boundary` (n, 2), which become the first nodes."""
+    """Mesh the simple polygon with corners `boundary` (n, 2), which all become nodes."""
     polygon = shapely.Polygon(boundary)
     shapely.prepare(polygon)
     inner = np.empty((0, 2))
@@ -32,7 +32,13 @@ def fill_polygon(boundary: Floats, size: SizeFunction) -> TriangleMesh:
         moved = _smoothed(mesh, size, len(boundary))
         inner = np.where(shapely.contains_xy(polygon, *moved.T)[:, None], moved, inner)
         mesh, boundary = _triangulate(boundary, inner, polygon)
-    return mesh
+    return _numbered_by_place(mesh)
+
+
+def _numbered_by_place(mesh: TriangleMesh) -> TriangleMesh:
+    """Neighbours that are near each other in memory too make every later stage quicker."""
+    nodes, triangles = (KDTree(points, 4).indices for points in (mesh.nodes, mesh.centroids))
+    return TriangleMesh(mesh.nodes[nodes], np.argsort(nodes)[mesh.triangles[triangles]])
 
 
 def _triangulate(

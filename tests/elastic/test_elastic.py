@@ -92,7 +92,11 @@ def test_recovered_gradients_converge_at_third_order():
         mesh = distorted_square(cells)
         x, y = quadratic_nodes(mesh).T
         exact = 3 * np.cos(3 * mesh.sites[:, 0] + 2 * mesh.sites[:, 1])
-        errors.append(np.sqrt(np.mean((recovery(mesh).d_x @ np.sin(3 * x + 2 * y) - exact) ** 2)))
+        maps = recovery(mesh)
+        d_x = np.add.reduceat(
+            maps.shares[:, 1] * np.sin(3 * x + 2 * y)[maps.nodes], maps.starts[:-1]
+        )
+        errors.append(np.sqrt(np.mean((d_x - exact) ** 2)))
     assert np.log2(errors[0] / errors[1]) > 2.8
 
 
