@@ -10,11 +10,11 @@ from railshake.body.simplices import Simplices
 from railshake.case.body import BodyCase, Model
 from railshake.core.arrays import Floats
 from railshake.core.errors import InputError
+from railshake.core.verdicts import Mechanism
 from railshake.mesh.cells import CellMesh
 from railshake.post.findings import Findings
 from railshake.post.summary import Check, Record, Summary
 from railshake.rail.summary import Bounds
-from railshake.shakedown import Mechanism
 
 
 class Ray(Record):

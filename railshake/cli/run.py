@@ -1,6 +1,8 @@
 """`railshake run`."""
 
 import gc
+import os
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -24,20 +26,28 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> None:
-    from railshake.case.flags import with_flags
-    from railshake.case.reading import opened_case
+    # The work is many small matrices, and BLAS's idle threads would spin beside the imports.
+    if "numpy" not in sys.modules:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    with _collecting_no_garbage():
+        from railshake.case import Case
+        from railshake.case.flags import with_flags
+        from railshake.case.reading import opened_case
+        from railshake.post.understudy import understudy
 
     folder = arguments.out or Path(f"{arguments.case.stem}-results")
-    with opened_case(arguments.case) as case, stage_lines() as progress, ExitStack() as stack:
+    with opened_case(arguments.case) as given, stage_lines() as progress, ExitStack() as stack:
         check_writable(folder)
+        case = with_flags(given, arguments.rolling, arguments.units)
+        subject, modules = "body", ["result", "figures.charts"]
+        if isinstance(case, Case):
+            subject, modules = "rail", modules + ["rolled.figures"] * bool(case.rolling)
         with _collecting_no_garbage():
+            save = stack.enter_context(understudy(subject, modules))
             from railshake.api import analyse  # only now, so that bad input is refused at once
-            from railshake.fd.compiled import when_compiling
-            from railshake.post.understudy import understudy
-
-            save = stack.enter_context(understudy())
-        with when_compiling(say_compiling):
-            result = analyse(with_flags(case, arguments.rolling, arguments.units), progress)
+            from railshake.fd.blocks.rehearsal import sharing_compilation
+        with sharing_compilation(say_compiling):
+            result = analyse(case, progress)
         progress("output")
         with _collecting_no_garbage():
             report = save(result, folder, arguments.format)

@@ -6,8 +6,8 @@ from typing import Generic, TypeVar
 from pydantic import BaseModel
 
 from railshake.core.arrays import Floats, Ints, ReadOnlyArrays
+from railshake.core.verdicts import Verdict
 from railshake.post.summary import Summary
-from railshake.shakedown import Verdict
 
 CaseT = TypeVar("CaseT", bound=BaseModel, covariant=True)
 SummaryT = TypeVar("SummaryT", bound=Summary, covariant=True)

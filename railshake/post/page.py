@@ -2,12 +2,16 @@
 
 import base64
 from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from railshake.post.inputs import listed_inputs
 from railshake.post.wording import directions_text
 
 if TYPE_CHECKING:
+    from jinja2 import Environment
+
     from railshake.post.chart import Chart
 
 
@@ -15,6 +19,26 @@ def render_page(
     template: str, charts: Iterable["Chart"], images: Mapping[str, bytes], **values: object
 ) -> str:
     """The page from `template`, a path in the package, given each chart's PNG by name."""
+    figures = {
+        chart.name: {
+            "caption": chart.caption,
+            "data": base64.b64encode(images[chart.name]).decode(),
+        }
+        for chart in charts
+    }
+    return _environment().get_template(template).render(figures=figures, **values)
+
+
+def prepare_templates(*folders: str) -> None:
+    """Compile the templates in these folders of the package, ahead of their use."""
+    package = Path(__file__).parents[1]
+    for folder in folders:
+        for file in (package / folder).rglob("*.html"):
+            _environment().get_template(file.relative_to(package).as_posix())
+
+
+@cache
+def _environment() -> "Environment":
     from jinja2 import Environment, PackageLoader, StrictUndefined  # slow, and needed only here
 
     environment = Environment(
@@ -26,14 +50,7 @@ def render_page(
     )
     environment.filters["number"] = number
     environment.globals.update(directions_text=directions_text, listed_inputs=listed_inputs)
-    figures = {
-        chart.name: {
-            "caption": chart.caption,
-            "data": base64.b64encode(images[chart.name]).decode(),
-        }
-        for chart in charts
-    }
-    return environment.get_template(template).render(figures=figures, **values)
+    return environment
 
 
 def number(value: float, decimals: int = 0) -> str:

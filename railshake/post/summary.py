@@ -1,16 +1,20 @@
 """The part of summary.json that every kind of analysis shares."""
 
 import datetime
-from typing import Self, TypedDict
+from typing import TYPE_CHECKING, Self, TypedDict
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from railshake.core.arrays import Floats
 from railshake.core.stress import COMPONENTS
+from railshake.core.verdicts import Mechanism, Verdict
 from railshake.core.version import __version__
-from railshake.fd import Solution
-from railshake.shakedown import Mechanism, Shakedown, Verdict
+
+# A result is drawn and saved without importing the solver, which is slow.
+if TYPE_CHECKING:
+    from railshake.fd import Solution
+    from railshake.shakedown import Shakedown
 
 FORMAT = 1
 
@@ -46,7 +50,7 @@ class Check(Record):
     gaps: tuple[float | None, ...]
 
     @classmethod
-    def of(cls, solution: Solution, overstress: float) -> Self:
+    def of(cls, solution: "Solution", overstress: float) -> Self:
         scale = abs(solution.fun) or 1.0
         gaps = [np.nan if step.gap is None else step.gap / scale for step in solution.history]
         return cls(
@@ -106,7 +110,7 @@ class SharedKeys(TypedDict):
     checks: Checks
 
 
-def shared_keys(answer: Shakedown, energy: float | None = None) -> SharedKeys:
+def shared_keys(answer: "Shakedown", energy: float | None = None) -> SharedKeys:
     """Give the residual field's `energy` if the objective holds more than that."""
     bound = answer.alternating_factor
     return {

@@ -11,6 +11,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -23,8 +24,11 @@ _UNPICKLABLE = pickle.PicklingError, TypeError, AttributeError
 
 
 @contextmanager
-def understudy() -> Iterator[Save]:
-    """Gives a function, to be called once, that does what `Document.save` does."""
+def understudy(subject: str, modules: Sequence[str]) -> Iterator[Save]:
+    """Gives a function, to be called once, that does what `Document.save` does.
+
+    The copy prepares the templates in the folder `subject`, and imports these `modules` from it.
+    """
     if "matplotlib" in sys.modules or not can_fork():
         yield _save
         return
@@ -34,7 +38,7 @@ def understudy() -> Iterator[Save]:
         with suppress(OSError), warnings.catch_warnings(action="ignore"):
             copy = os.fork()
         if copy == 0:
-            _stand_by(orders, answers)
+            _stand_by(orders, answers, partial(_warm_up, subject, modules))
         orders.reader.close()
         answers.writer.close()
 
@@ -58,14 +62,14 @@ def _save(document: Document, folder: Path, formats: Sequence[str]) -> Path:
     return document.save(folder, formats)
 
 
-def _stand_by(orders: Pipe, answers: Pipe) -> None:
+def _stand_by(orders: Pipe, answers: Pipe, warm_up: Callable[[], None]) -> None:
     try:
         # Only the original heeds Ctrl-C, and passes it on, so that the copy unwinds just once.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         orders.writer.close()
         answers.reader.close()
-        _warm_up()
+        warm_up()
         report = _save(*pickle.loads(orders.reader.read()))
         sys.stderr.flush()
         answers.writer.write(os.fsencode(report))
@@ -74,14 +78,16 @@ def _stand_by(orders: Pipe, answers: Pipe) -> None:
         os._exit(0)
 
 
-def _warm_up() -> None:
+def _warm_up(subject: str, modules: Sequence[str]) -> None:
     from matplotlib.figure import Figure
 
     from railshake.post.chart import Chart
+    from railshake.post.page import prepare_templates
 
     def draw(figure: Figure) -> None:
         figure.add_subplot().set_title("$r_{zz}$")
 
     Chart("", "", 1.0, draw).render(("png",))
-    for library in ("jinja2", "meshio"):
-        import_module(library)
+    prepare_templates("post", subject)
+    for name in ("meshio", *(f"railshake.{subject}.{module}" for module in modules)):
+        import_module(name)

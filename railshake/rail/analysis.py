@@ -2,6 +2,7 @@
 
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,8 +21,6 @@ from railshake.rail.place import Place
 from railshake.rail.refinement import SolvedRail, solve_rail
 from railshake.rail.remedy import admissible_traction_share
 from railshake.rail.result import RailResult
-from railshake.rail.rolled.analysis import RollingFindings, rolling_findings
-from railshake.rail.rolled.run import roll_rail
 from railshake.rail.summary import (
     RailSummary,
     SectionSummary,
@@ -33,6 +32,10 @@ from railshake.rail.wheels.governing import patch_summaries, wheel_summaries
 from railshake.rail.wheels.traffic import traffic_summary
 from railshake.readers.stress_tables import read_stress_table
 from railshake.shakedown import Shakedown
+
+# Rolling is imported only for a case that asks for it, so that the others start sooner.
+if TYPE_CHECKING:
+    from railshake.rail.rolled.analysis import RollingFindings
 
 
 def analyse_rail(case: Case, progress: Progress | None = None) -> RailResult:
@@ -116,7 +119,10 @@ def analyse_rail(case: Case, progress: Progress | None = None) -> RailResult:
     )
 
 
-def _rolled(solved: SolvedRail, settings: Rolling, progress: Progress | None) -> RollingFindings:
+def _rolled(solved: SolvedRail, settings: Rolling, progress: Progress | None) -> "RollingFindings":
+    from railshake.rail.rolled.analysis import rolling_findings
+    from railshake.rail.rolled.run import roll_rail
+
     def announce(passes: int) -> None:
         if progress:
             progress(f"pass {passes:,}" + (f" of {settings.passes:,}" if settings.passes else ""))

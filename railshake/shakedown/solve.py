@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -10,11 +9,9 @@ from railshake.case import SolverSettings
 from railshake.core.arrays import Floats, ReadOnlyArrays
 from railshake.core.errors import InputError, SolverError
 from railshake.core.stopwatch import Stopwatch
+from railshake.core.verdicts import Mechanism, Verdict
 from railshake.fd import BlockProblem, Solution, largest_factor, minimize_blocks
 from railshake.shakedown.local_bounds import SAME_FACTOR, alternating_bound
-
-Mechanism = Literal["alternating_plasticity", "ratcheting"]
-Verdict = Literal["elastic", "shakedown", "alternating_plasticity", "ratcheting"]
 
 EQUILIBRIUM_TOLERANCE = 1e-8
 YIELD_TOLERANCE = 1e-6

@@ -26,7 +26,6 @@ from railshake.rail.figures.section_views import (
 )
 from railshake.rail.findings import RailFindings
 from railshake.rail.life.figure import life_chart
-from railshake.rail.rolled.figures import rolling_charts
 from railshake.rail.wheels.figures import wheel_charts
 
 _YIELDED_COLOUR = "#4a0416"
@@ -41,6 +40,8 @@ def rail_charts(result: RailFindings) -> list[Chart]:
 
     charts = []
     if result.rolling:
+        from railshake.rail.rolled.figures import rolling_charts  # needs the compiler
+
         charts += [*rolling_charts(result, views), rolled_profiles_chart(result)]
     for name in ("zz", "xx", "yy", "xy", "yz", "xz"):
         caption = f"{DIRECTIONS[name].capitalize()} residual stress, by the estimate."

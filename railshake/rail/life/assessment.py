@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -11,11 +11,11 @@ from railshake.core.arrays import Floats
 from railshake.profile import Section
 from railshake.rail.life import laws as law
 from railshake.rail.life.standing import constants
-from railshake.rail.life.summary import Grinding, LifeSummary, Span, Winner, Zone
+from railshake.rail.life.summary import NEWTONS_IN_MGT, Grinding, LifeSummary, Span, Winner, Zone
 from railshake.rail.model.fleet import Fleet
-from railshake.rail.rolled.analysis import RollingFindings
 
-NEWTONS_IN_MGT = 9.80665e9
+if TYPE_CHECKING:
+    from railshake.rail.rolled.analysis import RollingFindings
 
 _STEP = 0.1  # mm along the outline
 _ENDLESS = 1e10  # axles: far more than any rail meets
@@ -32,7 +32,7 @@ class Ratcheting:
     rates: Floats
 
     @classmethod
-    def of(cls, rolling: RollingFindings | None) -> Self | None:
+    def of(cls, rolling: "RollingFindings | None") -> Self | None:
         """None unless the rail was rolled, and ratchets."""
         if rolling is None or rolling.summary.state != "ratcheting":
             return None

@@ -7,8 +7,7 @@ from matplotlib.figure import Figure
 from railshake.core.arrays import Floats
 from railshake.post.chart import COLOURS, INK, Chart, headline
 from railshake.profile import Section
-from railshake.rail.life.assessment import NEWTONS_IN_MGT
-from railshake.rail.life.summary import LifeSummary
+from railshake.rail.life.summary import NEWTONS_IN_MGT, LifeSummary
 
 _CRACKS, _WEAR, _RATCHETING = COLOURS[5], COLOURS[0], COLOURS[3]
 _WINNERS = [(1, "Cracks win", _CRACKS), (-1, "Wear wins", _WEAR)]

@@ -4,6 +4,8 @@ from typing import Literal
 
 from railshake.post.summary import Record
 
+NEWTONS_IN_MGT = 9.80665e9
+
 Winner = Literal["cracks", "wear"]
 
 

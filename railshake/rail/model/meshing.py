@@ -1,8 +1,8 @@
 """The section of a case, and a mesh of it that suits its wheels."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -15,10 +15,8 @@ from railshake.mesh.grading import Grading, LocalScales
 from railshake.mesh.refine import coarseness, refine
 from railshake.mesh.section_mesh import expected_elements, graded_mesh
 from railshake.profile import Section
-from railshake.rail.model.meshed_rail import meshed_rail
 from railshake.rail.model.reuse import digest, remembered
 from railshake.rail.model.sections import rail_section
-from railshake.readers.meshes import is_mesh_file
 
 COARSER = 1.6  # times the edge length: the second mesh of an error bar
 
@@ -29,7 +27,13 @@ _TOO_COARSE = 2.5  # times the default edge length
 
 def section_and_mesh(rail: Rail) -> tuple[Section, TriangleMesh | None]:
     """The section, with the user's own mesh of it if the profile is a mesh file."""
-    if not is_mesh_file(Path(rail.profile)):
+    if not os.path.isfile(rail.profile):  # noqa: PTH113 (never raises)
+        return rail_section(rail), None
+    # The readers of meshes are slow to import.
+    from railshake.rail.model.meshed_rail import meshed_rail
+    from railshake.readers.meshes import is_mesh_file
+
+    if not is_mesh_file(rail.profile):
         return rail_section(rail), None
     for key in sorted(rail.model_fields_set - {"profile", "ends", "units"}):
         if getattr(rail, key) is not None:

@@ -2,9 +2,9 @@
 
 from typing import Literal
 
+from railshake.core.verdicts import Mechanism, Verdict
 from railshake.core.version import __version__
 from railshake.post.summary import Record
-from railshake.shakedown import Mechanism, Verdict
 
 FORMAT = 1
 
