@@ -92,28 +92,23 @@ def recovery(mesh: TriangleMesh, points: Floats | None = None) -> Recovery:
     terms = _monomials(offsets / radii[owner, None])[0]
     normal = np.add.reduceat(terms[:, :, None] * terms[:, None, :], patches.indptr[:-1])
     normal += np.diag(_RIDGE * (_POWERS.sum(axis=1) == 3))
-    shares = (np.linalg.inv(normal)[owner] @ terms[..., None]).ravel()
+    shares = np.linalg.inv(normal)[owner] @ terms[..., None]
     width = len(_POWERS)
-    rows = (width * owner[:, None] + np.arange(width)).ravel()
-    coefficients = sparse.csr_array((shares, (rows, np.repeat(patches.indices, width))))
+    shape = width * len(mesh.nodes), len(nodes)
+    coefficients = sparse.bsr_array((shares, patches.indices, patches.indptr), shape)
 
     # Each (site, node) pair evaluates that node's cubic at that site.
     points = mesh.sites if points is None else points
     triangles, blend = mesh.locate(points)
     site, corner = np.nonzero(blend > 1e-9)
-    node, weight = mesh.triangles[triangles[site], corner], blend[site, corner, None]
+    node, weight = mesh.triangles[triangles[site], corner], blend[site, corner, None, None]
     value, d_x, d_y = _monomials((points[site] - mesh.nodes[node]) / radii[node, None])
-    places = np.repeat(site, width), (width * node[:, None] + np.arange(width)).ravel()
-    shape = len(points), coefficients.shape[0]
-
-    # Sparse products drop exact zeros, so the three maps are read at the places of them all.
-    factors = value, d_x / radii[node, None], d_y / radii[node, None]
-    maps = [sparse.csr_array(((weight * f).ravel(), places), shape) @ coefficients for f in factors]
-    union = sparse.csr_array(abs(maps[0]) + abs(maps[1]) + abs(maps[2]))
-    union.sort_indices()
-    entries = np.repeat(np.arange(len(points)), np.diff(union.indptr)), union.indices
-    shares = np.column_stack([np.ravel(each[entries]) for each in maps])
-    return Recovery(union.indptr.astype(np.int64), union.indices.astype(np.uint32), shares)
+    factors = weight * np.stack([value, d_x / radii[node, None], d_y / radii[node, None]], axis=1)
+    starts = np.searchsorted(site, np.arange(len(points) + 1))
+    maps = sparse.bsr_array((factors, node, starts), (3 * len(points), shape[0])) @ coefficients
+    return Recovery(
+        maps.indptr.astype(np.int64), maps.indices.astype(np.uint32), maps.data[..., 0].copy()
+    )
 
 
 def _patches(mesh: TriangleMesh) -> sparse.csr_array:

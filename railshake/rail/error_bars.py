@@ -13,7 +13,7 @@ from railshake.rail.model.meshing import COARSER, coarseness_under_wheels
 from railshake.rail.summary import Bounds, ErrorBasis, Estimate
 from railshake.shakedown import Shakedown, solve_shakedown
 from railshake.shakedown.local_bounds import SAME_FACTOR, alternating_bound, surface_bound
-from railshake.shakedown.rough import least_roughly, solve_roughly
+from railshake.shakedown.rough import CLEAR, least_roughly, solve_roughly
 from railshake.shakedown.side_work import Check, side_work
 
 # Roache's grid convergence index for two meshes: three times the error, if that is of second order.
@@ -22,7 +22,6 @@ _CHANGE_TO_ERROR = 3 / (COARSER**2 - 1)
 # It is one and a half times the greatest error that benchmarks/stress_error.py finds, rounded up.
 _LEAST_STRESS_ERROR = 0.002
 _LEAST_SHARE_OF_TOLERANCE = 0.45
-_CLEAR = 1.02  # a factor at which the partner too will carry the given load
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +93,7 @@ def _with_partner(
     partner, bound = partner_of(model), _local_bound(model, alternating)
     closed = factor >= (1 - SAME_FACTOR) * bound
     # If the bound closes the bar, the partner's own limit is wanted only to load it just under it.
-    parameters = least_roughly(partner.problem, check) if closed and factor > _CLEAR else None
+    parameters = least_roughly(partner.problem, check) if closed and factor > CLEAR else None
     above = None
     if parameters is None:
         rough = solve_roughly(partner.problem, bound, check)

@@ -6,7 +6,10 @@ from railshake.core.arrays import Floats
 from railshake.core.errors import SolverError
 from railshake.fd import BlockProblem, Solution, largest_factor, minimize_blocks
 from railshake.fd.solution import Callback
+from railshake.shakedown.local_bounds import SAME_FACTOR
 from railshake.shakedown.solve import UNDER_LIMIT
+
+CLEAR = 1.02  # a factor at which a like problem too will carry the given load
 
 _FACTOR_TOLERANCE = 3e-5  # the energy just under the limit is steep in the factor
 _ENERGY_TOLERANCE = 1e-4
@@ -24,9 +27,12 @@ def solve_roughly(
     problem: BlockProblem, ceiling: float, callback: Callback | None = None
 ) -> RoughAnswer:
     """The factor is sought no higher than `ceiling`. `callback` is called after each step."""
-    limit = largest_factor(problem, enough=ceiling, tolerance=_FACTOR_TOLERANCE, callback=callback)
+    # Unless the field is wanted at the limit, it is enough to see that the ceiling is met.
+    met = (1 - SAME_FACTOR) * ceiling
+    enough = met if met > CLEAR else ceiling
+    limit = largest_factor(problem, enough=enough, tolerance=_FACTOR_TOLERANCE, callback=callback)
     _require_optimal(limit)
-    factor = min(limit.fun, ceiling)
+    factor = ceiling if limit.fun >= enough else limit.fun
     loaded = problem.at_factor(min(1.0, UNDER_LIMIT * factor))
     least = minimize_blocks(loaded, limit=limit, tolerance=_ENERGY_TOLERANCE, callback=callback)
     _require_optimal(least)

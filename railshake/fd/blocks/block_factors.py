@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from railshake.fd.arrays import Indices, Vector
-from railshake.fd.blocks.groups import gather, scatter
+from railshake.fd.blocks.groups import gather, is_zero, scatter
 from railshake.fd.compiled import compiled, inner, unsigned
 from railshake.fd.frontal.tiles import TILE, subtract_products
 from railshake.fd.lanes import LANES, in_lanes, total
@@ -159,6 +159,8 @@ def substitute(
         # Memory is read in one direction throughout, so that the processor can foresee it.
         group = turn if forward else len(blocks) - 1 - turn
         gather(x, blocks[group], room[0])
+        if forward and is_zero(room[0]):
+            continue
         for j in range(len(room[1])):
             room[1][j] = 0.0 if forward else y[equations[group, j]]
         for step in range(width):

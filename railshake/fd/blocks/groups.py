@@ -73,6 +73,15 @@ def scatter(floats: Vector, blocks: Indices, table: Vector) -> None:
             table[unsigned(blocks[lane]), i] = floats[unsigned(LANES * i + lane)]
 
 
+@inner
+def is_zero(floats: Vector) -> bool:
+    """Most groups stay elastic and take no force, and their matrices need not be read."""
+    for value in floats:  # noqa: SIM110 (cannot be compiled)
+        if value:
+            return False
+    return True
+
+
 @compiled
 def _multiply(
     blocks: Indices,
@@ -87,6 +96,6 @@ def _multiply(
         gather(vectors, blocks[group], room[0])
         for i in range(len(sums)):
             sums[i] = 0.0
-        for entry in range(len(targets)):
+        for entry in range(0 if is_zero(room[0]) else len(targets)):
             sums[targets[entry]] += entries[group, entry] * given[sources[entry]]
         scatter(room[1], blocks[group], products)

@@ -178,20 +178,19 @@ class BlockProblem:
         """(m, p) the largest |B x + steady + factor * offset| / radius over all states."""
         return self.worst_states(x)[1]
 
-    def worst_states(self, x: Vector) -> tuple[Indices, Vector]:
-        """The state that gives `usage` at each check point, and that usage; both (m, p)."""
-        states, lengths = self.scan.worst(
-            self.point_values(x), self.factor, np.zeros(self.sites.size)
-        )
-        return states.clip(min=0).reshape(self.sites.shape), lengths.reshape(
-            self.sites.shape
-        ) / self.radii
+    def worst_states(self, x: Vector, floor: float = 0.0) -> tuple[Indices, Vector]:
+        """The state that gives `usage` at each check point, and that usage; both (m, p).
+
+        Where usage is under `floor`, they are 0 and the floor, which saves most of the search.
+        """
+        floors = floor * self.radii.ravel()
+        states, lengths = self.scan.worst(self.point_values(x), self.factor, floors)
+        shape = self.sites.shape
+        return states.clip(min=0).reshape(shape), lengths.reshape(shape) / self.radii
 
     def violation(self, x: Vector) -> float:
         """How far the greatest `usage` is above one, or zero. Far quicker than `usage`."""
-        radii = self.radii.ravel()
-        lengths = self.scan.worst(self.point_values(x), self.factor, radii)[1]
-        return max(float(np.max(lengths[:, 0] / radii)) - 1, 0.0)
+        return max(float(self.worst_states(x, 1.0)[1].max()) - 1, 0.0)
 
     def exit_step(
         self,

@@ -181,7 +181,6 @@ class LargestFactor(LeastObjective):
     the Newton matrix is damped by as much as those quadrics would have added to it.
     """
 
-    steps_apart = False
     least_margin = _MARGIN  # the damping stands for quadrics that are at least this far off
 
     def __init__(self, problem: BlockProblem) -> None:

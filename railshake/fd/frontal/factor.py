@@ -16,7 +16,7 @@ from railshake.fd.frontal.fronts import Elimination
 from railshake.fd.frontal.tiles import TILE, subtract_products
 from railshake.fd.lanes import LANES, aligned, in_lanes
 
-_MANY_PIVOTS = 100  # in one front, from which on LAPACK is quicker
+_CACHED = 80_000  # entries of a front's panel, beyond which LAPACK is quicker
 # Near a limit, rounding may call for a diagonal that is raised by one of these fractions.
 _SHIFTS = (0.0, 1e-13, 1e-11, 1e-9)
 
@@ -116,7 +116,7 @@ def _factorise(
                         matrix[unsigned(row) + places[j]] += room[unsigned(source) + j]
             for i in range(own):
                 matrix[i * stride + i] *= 1 + shift
-            if own < _MANY_PIVOTS:
+            if own * stride < _CACHED:
                 failed[0] = not _eliminate_in_tiles(matrix, stride, size, own)
             else:
                 _eliminate_by_lapack(matrix, stride, size, own, failed)

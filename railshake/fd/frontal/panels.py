@@ -61,6 +61,9 @@ def _solve(layout: tuple[Indices, ...], entries: Vector, values: Vector, local: 
             local[i] = values[unknowns[i]] if i < own else 0.0
         for i in range(own):
             row = offsets[panel] + i * strides[panel]
+            if local[i] == 0:
+                values[unknowns[i]] = 0.0
+                continue
             values[unknowns[i]] = known = local[i] * (1 / entries[row + i])
             for run in range(unsigned(i // LANES), unsigned(strides[panel] // LANES)):
                 local_runs[run] -= known * factor[unsigned(row // LANES) + run]

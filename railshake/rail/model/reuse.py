@@ -32,9 +32,13 @@ def reusing() -> Iterator[None]:
         _enabled.reset(token)
 
 
+def is_reusing() -> bool:
+    return _enabled.get()
+
+
 def remembered(key: Hashable, compute: Callable[[], Value]) -> Value:
-    """`compute()`, whose result must be immutable and depend on nothing but `key`."""
-    if not _enabled.get():
+    """`compute()`, whose result must never be changed, and depend on nothing but `key`."""
+    if not is_reusing():
         return compute()
     with _lock:
         value = _kept.pop(key, None)

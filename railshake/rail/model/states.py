@@ -13,7 +13,7 @@ from railshake.elastic import wheel_passages, wheel_stations
 from railshake.mesh import TriangleMesh
 from railshake.profile import Section
 from railshake.rail.model.fleet import Fleet
-from railshake.rail.model.reuse import digest, remembered
+from railshake.rail.model.reuse import digest, is_reusing, remembered
 
 MAX_SITE_STATES = 300_000_000
 
@@ -61,19 +61,24 @@ def refuse_over_memory(fleet: Fleet, elements: float) -> None:
 
 def load_states(case: Case, section: Section, mesh: TriangleMesh, fleet: Fleet) -> LoadStates:
     passages, starts = _passages(fleet)
-    size = len(mesh.sites) * starts[-1]
-    if size > _SINGLE_PRECISION_FROM:
-        return _states(case, section, mesh, passages, starts, np.float32)
     # Stress is linear in the load, so cases that differ only in that can share one solve.
     force = passages[0][0].normal_force
     unit = [_over(patches, force) for patches in passages]
-    geometry = digest(section.points, section.angles, mesh.nodes, mesh.triangles)
-    elasticity = case.material.youngs_modulus, case.material.poisson_ratio, case.track.moduli
-    states = remembered(
-        (geometry, elasticity, tuple(unit), bool(case.fatigue)),
-        lambda: _states(case, section, mesh, unit, starts, np.float64),
-    )
-    return LoadStates(tuple(passages), starts, force * states.deviators, force * states.mean_stress)
+    is_large = len(mesh.sites) * starts[-1] > _SINGLE_PRECISION_FROM
+
+    def per_newton() -> tuple[Floats, Floats]:
+        return _stresses(case, section, mesh, unit, starts, np.float32 if is_large else np.float64)
+
+    if is_large or not is_reusing():
+        stresses = per_newton()
+    else:
+        geometry = digest(section.points, section.angles, mesh.nodes, mesh.triangles)
+        elasticity = case.material.youngs_modulus, case.material.poisson_ratio, case.track.moduli
+        kept = remembered((geometry, elasticity, tuple(unit), bool(case.fatigue)), per_newton)
+        stresses = kept[0].copy(), kept[1].copy()
+    for stress in stresses:
+        stress *= force
+    return LoadStates(tuple(passages), starts, *stresses)
 
 
 def _passages(fleet: Fleet) -> tuple[list[Patches], Ints]:
@@ -82,14 +87,15 @@ def _passages(fleet: Fleet) -> tuple[list[Patches], Ints]:
     return passages, np.cumsum([1, *map(len, wheel_stations(passages))])
 
 
-def _states(
+def _stresses(
     case: Case,
     section: Section,
     mesh: TriangleMesh,
     passages: list[Patches],
     starts: Ints,
     precision: type[np.floating],
-) -> LoadStates:
+) -> tuple[Floats, Floats]:
+    """The deviators and the mean stress, as in `LoadStates`."""
     deviators = np.zeros((len(mesh.sites) + 1, starts[-1], len(DEVIATOR)), precision)
     nodes = len(mesh.nodes) if case.fatigue else 0
     mean_stress = np.zeros((nodes, starts[-1]), precision)
@@ -99,7 +105,7 @@ def _states(
         states = slice(starts[index], starts[index + 1])
         np.matmul(passage.stress, DEVIATOR.T, out=deviators[:-1, states])
         mean_stress[:, states] = passage.stress[:nodes, :, :3].mean(axis=-1)
-    return LoadStates(tuple(passages), starts, deviators, mean_stress)
+    return deviators, mean_stress
 
 
 def _heaviest(passages: set[Patches]) -> list[Patches]:

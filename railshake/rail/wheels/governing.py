@@ -19,6 +19,7 @@ from railshake.rail.wheels.summary import (
 from railshake.shakedown import Shakedown
 
 _ALSO_CRITICAL = 0.999
+_NEAR_YIELD = 0.99  # a usage below that of every point that has yielded
 
 
 def patch_summaries(model: RailModel, answer: Shakedown) -> list[PatchSummary]:
@@ -67,7 +68,7 @@ def _governing(model: RailModel, answer: Shakedown) -> tuple[np.ndarray, Floats]
     )
 
     points = model.elements.sites.shape[1]
-    states, _ = problem.at_factor(answer.load_factor).worst_states(answer.least.x)
+    states, _ = problem.at_factor(answer.load_factor).worst_states(answer.least.x, _NEAR_YIELD)
     passages = model.states.passage_of(states[:, :points])
     areas = model.mesh.areas[:, None] * answer.yielded[:, :points]
     shares = np.bincount(1 + passages.ravel(), areas.ravel(), 1 + count)[1:]
