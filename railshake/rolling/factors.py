@@ -81,8 +81,9 @@ def _forward(starts: Ints, rows: Ints, lower: Floats, values: Floats) -> None:
 
 @compiled
 def _backward(starts: Ints, rows: Ints, lower: Floats, values: Floats) -> None:
+    """Memory is read in one direction throughout, so that the processor can foresee it."""
     for column in range(len(values) - 1, -1, -1):
-        for entry in range(starts[column], starts[column + 1]):
+        for entry in range(starts[column + 1] - 1, starts[column] - 1, -1):
             for side in range(2):
                 _subtract_product(values, 2 * column + side, lower, entry, 2 * rows[entry] + side)
 
