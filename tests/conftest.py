@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import matplotlib
@@ -6,10 +7,13 @@ from threadpoolctl import threadpool_limits
 
 import railshake
 from railshake.cli import main
+from railshake.cli.process import keep_freed_memory
 from tests.rail.cases import EXAMPLES, rail_case
 
 matplotlib.use("agg")
 threadpool_limits(1)
+keep_freed_memory()
+gc.set_threshold(100_000)  # so that the many objects of the libraries are seldom searched
 
 
 @pytest.fixture(scope="session")

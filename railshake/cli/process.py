@@ -21,7 +21,11 @@ def tune_process() -> None:
         return
     # The work is many small matrices, and BLAS's idle threads would spin beside the imports.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Memory that goes back to the system has to be cleared again for the next array.
+    keep_freed_memory()
+
+
+def keep_freed_memory() -> None:
+    """Memory that goes back to the system has to be cleared again for the next array."""
     if sys.platform == "linux":
         with suppress(AttributeError, OSError):
             for setting in _ALLOCATOR.values():
