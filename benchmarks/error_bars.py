@@ -17,8 +17,7 @@ import railshake
 from benchmarks.varied_cases import varied_case
 from railshake.core.stopwatch import Stopwatch
 from railshake.rail.model.discretise import discretise_on
-from railshake.shakedown.local_bounds import alternating_bound
-from railshake.shakedown.rough import solve_roughly
+from railshake.shakedown import solve_shakedown
 
 FINER = 0.4
 
@@ -56,8 +55,8 @@ def trial(seed: int) -> tuple[Bar, Bar]:
     )
     with threadpool_limits(1):
         fine = discretise_on(meshing, case, model.fleet, Stopwatch())
-        answer = solve_roughly(fine.problem, alternating_bound(fine.problem)[0])
-    bounds, fine_energy = summary.bounds, fine.elements.energy(answer.parameters)
+        answer = solve_shakedown(fine.problem, case.solver, Stopwatch())
+    bounds, fine_energy = summary.bounds, fine.elements.energy(answer.least.x)
     factor = Bar(summary.shakedown_factor, bounds.shakedown_factor, answer.shakedown_factor)
     energy = Bar(summary.complementary_energy, bounds.complementary_energy, fine_energy)
     counts = f"{summary.elements:,}, {len(fine.mesh.triangles):,}"
