@@ -21,6 +21,8 @@ def tune_process() -> None:
         return
     # The work is many small matrices, and BLAS's idle threads would spin beside the imports.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A thread that is back from compiled code would wait 5 ms for one that runs Python.
+    sys.setswitchinterval(2e-4)
     keep_freed_memory()
 
 

@@ -5,7 +5,7 @@ with Love's influence coefficients applied by the fast Fourier transform.
 """
 
 import numpy as np
-from scipy import fft
+import scipy  # which loads a subpackage only when it is first used
 
 from railshake.case import PlainMaterial
 from railshake.core.arrays import Floats
@@ -34,13 +34,14 @@ def contact_pressure(
     moves less than `tolerance` of the load.
     """
     shape = gap.shape
-    padded = [fft.next_fast_len(2 * count - 1, real=True) for count in shape]
-    kernel = fft.rfft2(_cell_integrals(padded, cell)[::2].sum(axis=0) / (np.pi * modulus))
+    padded = [scipy.fft.next_fast_len(2 * count - 1, real=True) for count in shape]
+    kernel = scipy.fft.rfft2(_cell_integrals(padded, cell)[::2].sum(axis=0) / (np.pi * modulus))
     weights = np.broadcast_to(closing[:, None], shape)
     total = load / (cell[0] * cell[1])
 
     def deflection(pressure: Floats) -> Floats:
-        return fft.irfft2(kernel * fft.rfft2(pressure, padded), padded)[: shape[0], : shape[1]]
+        spectrum = kernel * scipy.fft.rfft2(pressure, padded)
+        return scipy.fft.irfft2(spectrum, padded)[: shape[0], : shape[1]]
 
     def less_travel(values: Floats, touching: np.ndarray) -> Floats:
         active = weights[touching]
@@ -89,4 +90,4 @@ def _cell_integrals(padded: list[int], cell: tuple[float, float]) -> Floats:
     )
     s = s[:, None]
     at_corners = [s * np.arcsinh(z / abs(s)), -np.hypot(s, z), z * np.arcsinh(s / abs(z))]
-    return fft.ifftshift(np.diff(np.diff(at_corners, axis=1), axis=2), axes=(1, 2))
+    return scipy.fft.ifftshift(np.diff(np.diff(at_corners, axis=1), axis=2), axes=(1, 2))

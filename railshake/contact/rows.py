@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import fft
+import scipy  # which loads a subpackage only when it is first used
 from scipy.special import j0, j1
 
 from railshake.core.arrays import Complexes, Floats
@@ -103,7 +103,7 @@ def node_places(count: int) -> Floats:
 
 def fitted_terms(samples: np.ndarray, count: int) -> np.ndarray:
     """The first `count` terms (s, count) of the rows that have these samples (s, nodes)."""
-    return fft.dst(samples, axis=1)[:, :count] / samples.shape[1]
+    return scipy.fft.dst(samples, axis=1)[:, :count] / samples.shape[1]
 
 
 @compiled

@@ -10,7 +10,7 @@ integrals give for the last traction. The springs only steer: they are not in th
 """
 
 import numpy as np
-from scipy import fft
+import scipy  # which loads a subpackage only when it is first used
 
 from railshake.case import PlainMaterial
 from railshake.contact.half_space import cerruti_influence
@@ -32,9 +32,9 @@ class SteadyRolling:
 
     def __init__(self, bound: Floats, cell: tuple[float, float], material: PlainMaterial) -> None:
         self._bound, self._step = bound, cell[1]
-        self._padded = [fft.next_fast_len(2 * count - 1, real=True) for count in bound.shape]
+        self._padded = [scipy.fft.next_fast_len(2 * count - 1, real=True) for count in bound.shape]
         # Each kernel is even, so its transform is real.
-        self._kernels = fft.rfft2(cerruti_influence(self._padded, cell, material)).real
+        self._kernels = scipy.fft.rfft2(cerruti_influence(self._padded, cell, material)).real
         moved = self._displacement(bound.astype(complex)).real
         self._flexibility = float(np.vdot(moved, bound) / np.vdot(bound, bound))
         self._traction = np.zeros(bound.shape, complex)
@@ -69,9 +69,9 @@ class SteadyRolling:
         return slip
 
     def _displacement(self, traction: Complexes) -> Complexes:
-        along, across = fft.rfft2(np.stack([traction.real, traction.imag]), self._padded)
+        along, across = scipy.fft.rfft2(np.stack([traction.real, traction.imag]), self._padded)
         spectra = self._kernels[:2] * along + self._kernels[1:] * across
-        moved = fft.irfft2(spectra, self._padded)[:, : traction.shape[0], : traction.shape[1]]
+        moved = scipy.fft.irfft2(spectra, self._padded)[:, : traction.shape[0], : traction.shape[1]]
         return moved[0] + 1j * moved[1]
 
 

@@ -104,7 +104,9 @@ class ElasticRail:
     ) -> None:
         self.section, self.mesh, self.material = section, mesh, material
         cutoff = max(map(_cutoff, patches))
-        self.factors = SharedFactors(prism_stiffness(mesh, material, track), cutoff)
+        self.factors = SharedFactors(
+            prism_stiffness(mesh, material, track), mesh.dissection, cutoff
+        )
         sites = mesh.sites if inner is None else np.vstack([mesh.nodes, inner])
         self.recovery = recovery(mesh, sites)
         self.arcs, depths = section.project(sites)

@@ -89,10 +89,12 @@ def recovery(mesh: TriangleMesh, points: Floats | None = None) -> Recovery:
     owner = np.repeat(np.arange(len(mesh.nodes)), counts)
     offsets = nodes[patches.indices] - mesh.nodes[owner]
     radii = np.sqrt(np.bincount(owner, (offsets**2).sum(axis=1)) / counts)
-    terms = _monomials(offsets / radii[owner, None])[0]
-    normal = np.add.reduceat(terms[:, :, None] * terms[:, None, :], patches.indptr[:-1])
-    normal += np.diag(_RIDGE * (_POWERS.sum(axis=1) == 3))
-    shares = np.linalg.inv(normal)[owner] @ terms[..., None]
+    # Each node's terms, filled up with zeros to those of the largest patch.
+    places = owner, np.arange(len(owner)) - patches.indptr[owner]
+    terms = np.zeros((len(counts), counts.max(), len(_POWERS)))
+    terms[places] = _monomials(offsets / radii[owner, None])[0]
+    normal = terms.mT @ terms + np.diag(_RIDGE * (_POWERS.sum(axis=1) == 3))
+    shares = (terms @ np.linalg.inv(normal).mT)[places][..., None]
     width = len(_POWERS)
     shape = width * len(mesh.nodes), len(nodes)
     coefficients = sparse.bsr_array((shares, patches.indices, patches.indptr), shape)

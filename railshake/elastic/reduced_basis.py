@@ -23,11 +23,11 @@ _ROUNDING = 1e-15  # of the largest eigenvalue of a Gram matrix
 class SharedFactors:
     """The stiffness factorised at wavenumbers in geometric progression up to `cutoff`."""
 
-    def __init__(self, stiffness: PrismStiffness, cutoff: float) -> None:
+    def __init__(self, stiffness: PrismStiffness, dissection: Ints, cutoff: float) -> None:
         highest = cutoff / 2
         count = 1 + round(np.log(highest / _LOWEST_SHIFT) / np.log(_SHIFT_RATIO))
         self._shifts = np.geomspace(_LOWEST_SHIFT, highest, count)
-        plan = plan_elimination(stiffness.rows)
+        plan = plan_elimination(stiffness.rows, dissection)
 
         def factor_at(shift: float) -> FrontalFactor:
             factor = FrontalFactor(plan)

@@ -19,6 +19,7 @@ class Elements(ReadOnlyArrays):
         rows: (m, q) the equation that each force enters, or -1 where a support takes it.
         basis: (m, p, 6, n) the stress at each check point for each parameter.
         sites: (m, p) the row of the elastic stress that holds at each check point.
+        dissection: (m,) as in `BlockProblem`.
     """
 
     flexibility: Floats
@@ -26,6 +27,7 @@ class Elements(ReadOnlyArrays):
     rows: Ints
     basis: Floats
     sites: Ints
+    dissection: Ints | None = None
 
     def stress(self, parameters: Floats) -> Floats:
         """(m, p, 6) the stress at the check points, from all m n parameters."""
@@ -63,6 +65,7 @@ class Elements(ReadOnlyArrays):
             offsets=offsets,
             radii=yield_stress,
             steady=None if steady is None else steady @ DEVIATOR.T,
+            dissection=self.dissection,
         )
 
 

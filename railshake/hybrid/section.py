@@ -64,6 +64,7 @@ def section_elements(
         rows=numbered_rows(unknowns, _supported(mesh, rollers, triangle)),
         basis=basis,
         sites=triangle.check_sites(mesh),
+        dissection=mesh.dissection,
     )
 
 

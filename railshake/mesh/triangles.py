@@ -68,6 +68,13 @@ class TriangleMesh(ReadOnlyArrays):
         return np.unique(self.edges[self.boundary_edges])
 
     @cached_property
+    def dissection(self) -> Ints:
+        """(m,) the nested dissection that all sparse factorisations on this mesh share."""
+        from railshake.fd.frontal.dissection import dissect  # slow to import, and only for solves
+
+        return dissect(self.sides)
+
+    @cached_property
     def _topology(self) -> tuple[Ints, Ints]:
         start, end = self.triangles.astype(np.int64), np.roll(self.triangles, -1, axis=1)
         codes = np.minimum(start, end) * len(self.nodes) + np.maximum(start, end)

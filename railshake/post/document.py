@@ -6,11 +6,11 @@ Matplotlib and Jinja are slow to import, so results import them only to draw or 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from time import perf_counter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from railshake.case.names import suggest
 from railshake.core.errors import InputError
@@ -35,6 +35,9 @@ class Document(ABC):
     @abstractmethod
     def _tables(self) -> dict[str, str]:
         """The text of each CSV file, by file name."""
+
+    def _write_arrays(self, folder: Path) -> None:  # noqa: B027 (optional)
+        """Write any files that need not wait for the figures."""
 
     def _write_data(self, folder: Path, seconds: float) -> None:  # noqa: B027 (optional)
         """Write any further files; the figures and the report took `seconds`."""
@@ -86,7 +89,9 @@ class Document(ABC):
         with staged(folder) as scratch:
             (scratch / "figures").mkdir()
             images = {}
-            drawn = run_shared([partial(draw, chart) for chart in charts])
+            tasks: list[Callable[[], Any]] = [partial(draw, chart) for chart in charts]
+            tasks.append(partial(self._write_arrays, scratch))
+            drawn = run_shared(tasks)[:-1]
             for chart, files in zip(charts, drawn, strict=True):
                 for kind, image in files.items():
                     (scratch / place(chart, kind)).write_bytes(image)

@@ -20,7 +20,7 @@ from railshake.post.summary import FORMAT
 SUMMARY, ARRAYS, FIELDS = "summary.json", "arrays.npz", "fields.vtu"
 
 
-def write_data(findings: Findings[Any, Any], folder: Path, timings: dict[str, float]) -> None:
+def write_arrays(findings: Findings[Any, Any], folder: Path) -> None:
     import meshio  # slow to import, and needed only here
 
     np.savez_compressed(folder / ARRAYS, **_arrays_by_name(findings))
@@ -28,6 +28,9 @@ def write_data(findings: Findings[Any, Any], folder: Path, timings: dict[str, fl
     mesh = meshio.Mesh(points, meshio_blocks(findings.cells), point_data=dict(findings.fields))
     meshio.vtu.write(folder / FIELDS, mesh)
 
+
+def write_summary(findings: Findings[Any, Any], folder: Path, timings: dict[str, float]) -> None:
+    """After `write_arrays`."""
     summary = findings.summary.model_dump(mode="json") | {
         "timings": timings,
         "case": findings.case.model_dump(mode="json", exclude_unset=True),

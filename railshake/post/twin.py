@@ -20,7 +20,7 @@ _WORTH_SHARING = range(3, 4096)  # tasks; a pipe holds a ticket for each
 
 
 def run_shared(tasks: Sequence[Callable[[], T]]) -> list[T]:
-    """The results of tasks that have no side effects. The copy works from the last one back."""
+    """The results of tasks that may be done twice. The copy works from the last one back."""
     done: dict[int, T] = {}
     if len(tasks) in _WORTH_SHARING and can_fork():
         with Pipe() as tickets, Pipe() as answers:

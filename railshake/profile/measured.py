@@ -1,5 +1,6 @@
 """A section from a measured head on a standard rail."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -130,7 +131,8 @@ def _best_alignment(head: Floats, rail: Rail, angle: float | None) -> tuple[Alig
     if base := given_base(rail):
         alignment = place(head, base.name, angle, rail.height)
         return alignment, f"The web and foot are those of {base.name}, as given."
-    placements = [place(head, name, angle, rail.height) for name in RAILS]
+    with ThreadPoolExecutor(2) as pool:
+        placements = list(pool.map(lambda name: place(head, name, angle, rail.height), RAILS))
     closest = min(placements, key=lambda alignment: alignment.cost)
     # A worn crown may resemble another rail's by chance, so it cannot part two of one body.
     by_chance = _CHANCE_COST * (distances(head)[-1] - closest.matched)

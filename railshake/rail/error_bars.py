@@ -8,12 +8,13 @@ import numpy as np
 from railshake.core.arrays import Floats
 from railshake.core.stopwatch import Stopwatch
 from railshake.fd import minimize_blocks
-from railshake.rail.model.discretise import RailModel, discretise_on, partner_of
+from railshake.rail.model.discretise import RailModel, discretise_on
 from railshake.rail.model.meshing import COARSER, coarseness_under_wheels
+from railshake.rail.partner import Partner, PartnerSolve, estimate_of, local_bound, meets
 from railshake.rail.summary import Bounds, ErrorBasis, Estimate
 from railshake.shakedown import Shakedown, solve_shakedown
-from railshake.shakedown.local_bounds import SAME_FACTOR, alternating_bound, surface_bound
-from railshake.shakedown.rough import CLEAR, least_roughly, solve_roughly
+from railshake.shakedown.local_bounds import alternating_bound
+from railshake.shakedown.rough import solve_roughly
 from railshake.shakedown.side_work import Check, side_work
 
 # Roache's grid convergence index for two meshes: three times the error, if that is of second order.
@@ -33,29 +34,22 @@ class ErrorBars:
     partner_stress: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class _PartnerSolve:
-    local_bound: float
-    estimate: Estimate
-    stress: Floats
-
-
 def solve_with_bars(model: RailModel, watch: Stopwatch) -> tuple[Shakedown, ErrorBars]:
     """The solves for the bars run on other threads, beside that for the answer."""
     with side_work() as side:
-        coarser = side.start(_on_coarser_mesh, model, side.check)
-        partner: list[Future[_PartnerSolve]] = []
+        partner, pending = Partner(model, side), list[Future[PartnerSolve]]()
+        coarser = side.start(_on_coarser_mesh, model, partner, side.check)
 
-        def start_partner(factor: float, alternating: float) -> None:
-            partner.append(side.start(_with_partner, model, factor, alternating, side.check))
+        def start_partner(factor: float) -> None:
+            pending.append(side.start(partner.solve, factor))
 
         answer = solve_shakedown(model.problem, model.case.solver, watch, on_limit=start_partner)
         with watch.stage("bounds"):
-            return answer, _error_bars(model, answer, partner[0].result(), coarser.result())
+            return answer, _error_bars(model, answer, pending[0].result(), coarser.result())
 
 
 def _error_bars(
-    model: RailModel, answer: Shakedown, with_partner: _PartnerSolve, coarser: Estimate
+    model: RailModel, answer: Shakedown, with_partner: PartnerSolve, coarser: Estimate
 ) -> ErrorBars:
     bound, partner = with_partner.local_bound, with_partner.estimate
     least = _least_stress_error(model)
@@ -77,46 +71,13 @@ def _error_bars(
     return ErrorBars(bounds, basis, with_partner.stress)
 
 
-def _local_bound(model: RailModel, alternating: float) -> float:
-    """The least of the proven upper bounds on the factor."""
-    if model.case.material.hardening:
-        return alternating
-    nodes, section = model.mesh.boundary_nodes, model.section
-    angles = section.angle_at(section.project(model.mesh.nodes[nodes])[0])
-    on_surface = surface_bound(model.states.deviators[nodes], angles, model.strength[nodes])
-    return min(alternating, on_surface)
-
-
-def _with_partner(
-    model: RailModel, factor: float, alternating: float, check: Check
-) -> _PartnerSolve:
-    partner, bound = partner_of(model), _local_bound(model, alternating)
-    closed = factor >= (1 - SAME_FACTOR) * bound
-    # If the bound closes the bar, the partner's own limit is wanted only to load it just under it.
-    parameters = least_roughly(partner.problem, check) if closed and factor > CLEAR else None
-    above = None
-    if parameters is None:
-        rough = solve_roughly(partner.problem, bound, check)
-        parameters = rough.parameters
-        if not closed and rough.shakedown_factor < (1 - SAME_FACTOR) * bound:
-            above = rough.shakedown_factor
-    estimate = _estimate(partner, above, parameters)
-    return _PartnerSolve(bound, estimate, partner.elements.stress(parameters))
-
-
-def _on_coarser_mesh(model: RailModel, check: Check) -> Estimate:
+def _on_coarser_mesh(model: RailModel, partner: Partner, check: Check) -> Estimate:
     meshing = model.meshing.coarser(model.mesh)
     coarser = discretise_on(meshing, model.case, model.fleet, Stopwatch(check))
     rough = solve_roughly(coarser.problem, alternating_bound(coarser.problem)[0], check)
-    return _estimate(coarser, rough.shakedown_factor, rough.parameters)
-
-
-def _estimate(model: RailModel, factor: float | None, parameters: Floats) -> Estimate:
-    return Estimate(
-        elements=len(model.mesh.triangles),
-        shakedown_factor=factor,
-        complementary_energy=model.elements.energy(parameters),
-    )
+    if not meets(rough.shakedown_factor, local_bound(coarser)):
+        partner.limit_and_field()  # which the answer too is likely to need
+    return estimate_of(coarser, rough.shakedown_factor, rough.parameters)
 
 
 def _least_stress_error(model: RailModel) -> float:

@@ -4,6 +4,8 @@ However the residual stress is chosen, each point's elastic stress path must fit
 surface. So the smallest ball round each path bounds the shakedown factor from above.
 """
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from railshake.core.arrays import Bools, Floats, Ints
@@ -16,9 +18,17 @@ SAME_FACTOR = 1e-3  # a factor this close to a bound has met it
 _TOLERANCE = 1e-7
 _MAX_ROUNDS = 2000
 
+_found: WeakKeyDictionary[BlockProblem, tuple[float, int]] = WeakKeyDictionary()
+
 
 def alternating_bound(problem: BlockProblem) -> tuple[float, int]:
     """The bound of alternating plasticity, and the site that sets it."""
+    if problem not in _found:
+        _found[problem] = _alternating_bound(problem)
+    return _found[problem]
+
+
+def _alternating_bound(problem: BlockProblem) -> tuple[float, int]:
     radii = np.full(len(problem.offsets), np.inf)
     np.minimum.at(radii, problem.sites, problem.radii)
     # A component that no residual stress has cannot move the ball's centre.

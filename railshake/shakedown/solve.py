@@ -56,12 +56,12 @@ def solve_shakedown(
     settings: SolverSettings,
     watch: Stopwatch,
     load_factor: float | None = None,
-    on_limit: Callable[[float, float], object] | None = None,
+    on_limit: Callable[[float], object] | None = None,
 ) -> Shakedown:
     """Solve at the given load, or just under the limit if it is overloaded.
 
     `load_factor` asks for the field at another multiple of the load, up to the limit. `on_limit`
-    is told the shakedown factor and the alternating bound as soon as they are known.
+    is told the shakedown factor as soon as it is known.
     """
     with watch.stage("limit"):
         first_yield = problem.first_factor()
@@ -71,7 +71,7 @@ def solve_shakedown(
             raise InputError(f"the steady load alone causes collapse: {limit.message}. Reduce it.")
         _check("shakedown limit", limit, limit.residuals.violation)
     if on_limit:
-        on_limit(max(limit.fun, first_yield), bound)
+        on_limit(max(limit.fun, first_yield))
 
     mechanism: Mechanism = "alternating_plasticity"
     if limit.fun < bound * (1 - SAME_FACTOR):

@@ -9,7 +9,7 @@ import pytest
 from meshes.make_meshes import box, ring
 from railshake import InputError, discretise, load_result
 from railshake.core.stress import XX, XY, YY, ZZ
-from railshake.post.store import write_data
+from railshake.post.store import write_arrays, write_summary
 from tests.body.building import ROLLERS, YIELD
 from tests.body.decks import (
     ON_ROLLERS,
@@ -33,7 +33,8 @@ HALVES = "*Elset, elset=Near\n1, 2, 3, 4\n*Elset, elset=Far\n5, 6, 7, 8\n"
 def test_a_case_need_only_name_its_deck_and_its_result_opens_again(tmp_path):
     result = run(write(tmp_path, BAR + step(PULL)))
     assert result.collapse_factor == pytest.approx(2, rel=1e-4)
-    write_data(result, tmp_path, {"total": 0})
+    write_arrays(result, tmp_path)
+    write_summary(result, tmp_path, {"total": 0})
     case = load_result(tmp_path).case
     assert (case.body.model, case.material.youngs_modulus) == ("plane_stress", 200_000)
     assert case == result.case

@@ -107,7 +107,9 @@ def test_a_coarse_plate_is_warned_of_and_told_to_refine_at_its_hole():
 
 
 def test_a_result_saved_without_bars_opens(tmp_path):
-    holed_plate("quad", (2, 2))._write_data(tmp_path, 0.0)
+    result = holed_plate("quad", (2, 2))
+    result._write_arrays(tmp_path)
+    result._write_data(tmp_path, 0.0)
     saved = json.loads((tmp_path / "summary.json").read_text())
     assert saved.pop("bounds")["shakedown_factor"][0] < saved["shakedown_factor"]
     del saved["refine_at"]

@@ -15,7 +15,7 @@ from railshake.core.errors import InputError
 from railshake.export import write_problem
 from railshake.export.meshes import write_mesh
 from railshake.mesh.cells import CellMesh, Group
-from railshake.post.store import write_data
+from railshake.post.store import write_arrays, write_summary
 from railshake.readers.meshes import read_mesh
 from railshake.readers.meshes.shapes import measure
 from tests.readers.meshes.mesh_samples import DATA, FILES, grid
@@ -146,7 +146,8 @@ def test_clarabel_finds_our_energy_from_the_exported_matrices(tmp_path, case, re
 
 
 def test_fields_of_another_run_are_not_exported(tmp_path, result):
-    write_data(result, tmp_path, {"total": 1.0})
+    write_arrays(result, tmp_path)
+    write_summary(result, tmp_path, {"total": 1.0})
     run(tmp_path, "--out", tmp_path / "own.vtu")
     other = meshio.vtu.read(tmp_path / "fields.vtu")
     other.point_data["residual_stress"] = other.point_data["residual_stress"] + 1

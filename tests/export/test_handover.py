@@ -16,7 +16,7 @@ from railshake.export.handover.field import balanced_field
 from railshake.export.handover.projection import projected
 from railshake.export.meshes import write_mesh
 from railshake.hybrid.shapes import shape_functions
-from railshake.post.store import write_data
+from railshake.post.store import write_arrays, write_summary
 from railshake.readers.meshes import read_mesh
 from railshake.readers.meshes.solids import read_solids
 from tests.readers.meshes.mesh_samples import write_deck, write_vtu
@@ -257,7 +257,8 @@ def test_a_mesh_that_is_not_this_rail_is_refused(result, bricks, hand_over, tmp_
 
 
 def test_the_command_hands_over_a_saved_result(result, bricks, tmp_path, capsys):
-    write_data(result, tmp_path, result.summary.timings)
+    write_arrays(result, tmp_path)
+    write_summary(result, tmp_path, result.summary.timings)
     mesh = write_deck(tmp_path / "mesh.inp", bricks[0][:, [2, 0, 1]], {"C3D8": bricks[1]})
     words = ["export", str(tmp_path), "--out", str(tmp_path / "s.inp"), "--along=-x", "--up", "z"]
     assert main(words) == 2

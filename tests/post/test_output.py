@@ -113,7 +113,7 @@ def test_failed_and_interrupted_runs_leave_earlier_results_whole(
 
     case.write_text(COARSE_TOML)
     monkeypatch.setattr("railshake.post.chart.Press.render", lambda *_: {"png": b""})
-    monkeypatch.setattr("railshake.post.result.write_data", interrupt)
+    monkeypatch.setattr("railshake.post.result.write_summary", interrupt)
     assert command("run", case, "--out", folder)[0] == 130
     assert contents(folder) == before
 

@@ -8,7 +8,7 @@ import pytest
 
 import railshake
 from railshake.post.folder import staged
-from railshake.post.store import write_data
+from railshake.post.store import write_arrays, write_summary
 from tests.release.documented import SAVED
 
 
@@ -19,7 +19,8 @@ def folders(request, tmp_path):
         shutil.copytree(SAVED / name, tmp_path / name)
         if request.param == "present":
             result = railshake.load_result(tmp_path / name)
-            write_data(result, tmp_path / name, result.summary.timings)
+            write_arrays(result, tmp_path / name)
+            write_summary(result, tmp_path / name, result.summary.timings)
     return tmp_path / "rail", tmp_path / "wheel"
 
 

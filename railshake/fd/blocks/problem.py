@@ -31,6 +31,7 @@ class BlockProblem:
         radii: (m, p).
         factor: the multiplier on the offsets.
         steady: (m, p, d) a part that the factor does not scale, if there is one.
+        dissection: (m,) that of a like problem on the same blocks, to save finding it again.
     """
 
     hessian_blocks: Vector
@@ -42,6 +43,7 @@ class BlockProblem:
     radii: Vector
     factor: float = 1.0
     steady: Vector | None = None
+    dissection: Indices | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -49,7 +51,8 @@ class BlockProblem:
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
                 is_single = field.name == "offsets" and value.dtype == np.float32
-                kind = np.int64 if field.name in ("equality_rows", "sites") else np.float64
+                is_index = field.name in ("equality_rows", "sites", "dissection")
+                kind = np.int64 if is_index else np.float64
                 object.__setattr__(
                     self, field.name, read_only(value, np.float32 if is_single else kind)
                 )
@@ -85,7 +88,7 @@ class BlockProblem:
     @cached_property
     def elimination(self) -> Elimination:
         """The order in which every solve eliminates the equations."""
-        return plan_elimination(self.equality_rows)
+        return plan_elimination(self.equality_rows, self.dissection)
 
     @cached_property
     def point_map(self) -> sparse.csr_array:

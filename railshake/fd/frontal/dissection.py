@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from railshake.fd.arrays import Indices, Vector
 
+_BLOCKS_PER_LEAF = 7  # at most: smaller leaves cost more in planning and calls than they save
 _CROWDED = 200  # blocks in one equation, past which it says nothing of who neighbours whom
 _LANDMARKS = 8
 _SMOOTHING_ROUNDS = 6
@@ -13,13 +14,18 @@ _MIXTURES = 12
 _SMALL_PART = 150  # blocks
 
 
-def dissect(rows: Indices, depth: int) -> Indices:
-    """(m,) the leaf of each block, whose binary digits are its side of each of `depth` cuts.
+def cut_count(blocks: int) -> int:
+    """How many times so many blocks are halved."""
+    return max(int(np.ceil(np.log2(blocks / _BLOCKS_PER_LEAF))), 0)
+
+
+def dissect(rows: Indices) -> Indices:
+    """(m,) the leaf of each block, whose binary digits are its side of each cut.
 
     `rows` (m, q) are the equations that each block enters, or -1. All parts of one level are cut
     at once.
     """
-    parts = np.zeros(len(rows), dtype=np.int64)
+    parts, depth = np.zeros(len(rows), dtype=np.int64), cut_count(len(rows))
     if not depth:
         return parts
     first, second, weights = _links(rows)

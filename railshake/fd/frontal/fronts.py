@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from railshake.fd.arrays import Indices
-from railshake.fd.frontal.dissection import dissect
+from railshake.fd.frontal.dissection import cut_count, dissect
 from railshake.fd.frontal.panels import Panels
-
-_BLOCKS_PER_LEAF = 7  # at most: smaller leaves cost more in planning and calls than they save
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +39,16 @@ class Elimination:
     block_places: Indices
 
 
-def plan_elimination(rows: Indices) -> Elimination:
-    """For blocks whose columns enter the equations `rows` (m, q), or none where that is -1."""
-    count = int(rows.max()) + 1
-    depth = max(int(np.ceil(np.log2(len(rows) / _BLOCKS_PER_LEAF))), 0)
+def plan_elimination(rows: Indices, dissection: Indices | None = None) -> Elimination:
+    """For blocks whose columns enter the equations `rows` (m, q), or none where that is -1.
+
+    Other equations on the same blocks may lend the `dissection` that `dissect` found for them.
+    """
+    count, depth = int(rows.max()) + 1, cut_count(len(rows))
+    if dissection is None or len(dissection) != len(rows):
+        dissection = dissect(rows)
     # Here front i joins 2 i and 2 i + 1, and `listed` is its place in the finished plan.
-    leaves = 2**depth + dissect(rows, depth)
+    leaves = 2**depth + dissection
     listed, numbers = _parts_first(depth)
     owners = listed[_owners(rows, leaves, count)]
     order = np.argsort(owners, kind="stable")
