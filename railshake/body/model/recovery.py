@@ -95,12 +95,13 @@ class NodalRecovery:
         totals = np.zeros((len(self.nodes), flat.shape[-1]))
         real = np.where(self._shares[..., None] > 0, flat, flat[:, :1])
         spans = np.stack([real.min(axis=1), real.max(axis=1)], axis=1)
+        means = np.einsum("mp,mpc->mc", self._shares, flat)
         sizes = np.diff(self._patches.indptr)
         for size in np.unique(sizes):
             alike = np.flatnonzero(sizes == size)
             batch = max(1, _BATCH // (size * flat.shape[1] * (_TERMS + flat.shape[2])))
             for start in range(0, len(alike), batch):
-                self._add_fits(alike[start : start + batch], flat, spans, totals)
+                self._add_fits(alike[start : start + batch], (flat, means, spans), totals)
         return (totals / np.bincount(self._targets)[:, None]).reshape(-1, *values.shape[2:])
 
     def unsmoothed(self, values: Floats) -> Floats:
@@ -112,8 +113,14 @@ class NodalRecovery:
         sums = [np.bincount(self.nodes, column) for column in values.T]
         return np.column_stack(sums) / np.bincount(self.nodes)[:, None]
 
-    def _add_fits(self, centres: Ints, values: Floats, spans: Floats, totals: Floats) -> None:
-        """Fit round `centres`, whose patches are of one size, and evaluate at their sites."""
+    def _add_fits(
+        self, centres: Ints, cells: tuple[Floats, Floats, Floats], totals: Floats
+    ) -> None:
+        """Fit round `centres`, whose patches are of one size, and evaluate at their sites.
+
+        `cells` holds each cell's values, their means and their spans.
+        """
+        values, cell_means, spans = cells
         patches, count = self._patches[centres], len(centres)
         members = patches.indices.reshape(count, -1)
         shares = self._shares[members][..., None]
@@ -125,18 +132,17 @@ class NodalRecovery:
         weights /= weights.sum(axis=(1, 2), keepdims=True)
         chart = _Chart.of(flat, shares.reshape(count, -1, 1))
         terms = _terms(chart.place(flat), _DEGREE)
-        size = terms.shape[-1]
-        by_cell = terms.mT.reshape(count, size, *members.shape[1:], -1)
-
-        tests = by_cell.copy()
-        if self._fit.variation < 1:
+        size, variation = terms.shape[-1], self._fit.variation
+        given = values[members].reshape(count, -1, values.shape[-1])
+        tests = terms.mT * (variation * weights).reshape(count, 1, -1)
+        normal, moments = tests @ terms, tests @ given
+        if variation < 1:
+            by_cell = terms.mT.reshape(count, size, *shares.shape[1:3])
             means = np.einsum("btep,bep->bte", by_cell, shares[..., 0])
-            tests += (1 / self._fit.variation - 1) * means[..., None]
-        tests *= self._fit.variation * weights[:, None, ..., 0]
-        tests = tests.reshape(count, size, -1)
-        normal = tests @ terms
+            tests = (1 - variation) * means * weights.sum(axis=2).mT
+            normal += tests @ means.mT
+            moments += tests @ cell_means[members]
         normal += self._fit.ridge * np.diag(np.arange(size) > dimension)
-        moments = tests @ values[members].reshape(count, -1, values.shape[-1])
         coefficients = np.linalg.solve(normal, moments)
 
         pairs = np.flatnonzero(np.isin(self._sources, centres))
