@@ -16,6 +16,36 @@ keep_freed_memory()
 gc.set_threshold(100_000)  # so that the many objects of the libraries are seldom searched
 
 
+# One worker compiles the solver while the other reads files. The longest files follow, so that
+# neither worker ends long after the other.
+_FIRST = (
+    *("hybrid/test_body_elements", "readers/", "profile/"),
+    *("body/test_rail_studies", "rail/", "body/", "post/", "studies/", "release/"),
+)
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False  # xdist would put the files with most tests first
+
+
+def pytest_collection_modifyitems(items):
+    def rank(item):
+        starts = [item.nodeid.startswith(f"tests/{start}") for start in _FIRST]
+        return [*starts, True].index(True)
+
+    items.sort(key=rank)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _quick_figures(request):
+    """Every figure is still drawn, but small, and on this worker's own core."""
+    with pytest.MonkeyPatch.context() as patch:
+        if not getattr(request.module, "TRUE_FIGURES", False):
+            patch.setattr("railshake.post.chart._DPI", 40)
+            patch.setattr("railshake.post.twin.can_fork", lambda: False)
+        yield
+
+
 @pytest.fixture(scope="session")
 def sample_data():
     """Third-party profiles and meshes, whose licences keep them outside the project."""

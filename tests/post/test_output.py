@@ -18,6 +18,7 @@ from railshake.post.folder import staged
 from railshake.rail.figures.charts import rail_charts
 from tests.rail.cases import COARSE_TOML, EXAMPLES, rail_case, wheel
 
+TRUE_FIGURES = True  # see conftest.py
 TITLE = r"<script>alert(1)</script> $\frac{$ 鋼"
 
 

@@ -5,6 +5,8 @@ import pytest
 
 from railshake.post.twin import run_shared
 
+TRUE_FIGURES = True  # see conftest.py
+
 
 def test_shared_tasks_keep_their_order_even_if_the_copy_dies():
     own = os.getpid()

@@ -27,9 +27,7 @@ def half_space_factor(result, patch, across=False):
 
 
 def assert_reported(result, tmp_path, *phrases):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("railshake.post.chart._DPI", 40)  # every figure is still drawn
-        page = result.save(tmp_path).read_text(encoding="utf-8")
+    page = result.save(tmp_path).read_text(encoding="utf-8")
     assert [phrase for phrase in phrases if phrase not in page] == []
     assert str(railshake.load_result(tmp_path)) == str(result)
 
