@@ -18,7 +18,7 @@ MAX_TEXT_LENGTH = 200
 class Table(BaseModel):
     """A table of the case: immutable, and strict about unknown keys."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ FORMAT = 1
 class Record(BaseModel):
     """An immutable part of a summary."""
 
-    model_config = ConfigDict(frozen=True, defer_build=True)
+    model_config = ConfigDict(frozen=True)
 
 
 class Extremes(Record):
