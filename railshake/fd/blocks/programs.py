@@ -20,7 +20,7 @@ _JOINING = 2  # quadrics that may join at one check point in one step
 _TO_OUTSIDER = 0.9  # of the way to a quadric that did not shape the direction
 _OVERSHOOT = 1.02  # times the wanted factor: aiming past it lets a shortened step reach it
 _ROUNDING = 1e-12
-_DAMPING = 4.0
+_DAMPING = 2.0
 _WELL_CONDITIONED = 1e6  # times the base block: below this, rounding cannot spoil a step
 _STIFF = 1e10  # times the base block: past this, a cone's term must not be summed into it
 
