@@ -23,6 +23,7 @@ def tune_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A thread that is back from compiled code would wait 5 ms for one that runs Python.
     sys.setswitchinterval(2e-4)
+    gc.set_threshold(100_000)  # the compiler's objects are many, and few of them are garbage
     keep_freed_memory()
 
 

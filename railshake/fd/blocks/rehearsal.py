@@ -52,7 +52,8 @@ def rehearse() -> None:
 
 
 def _start() -> "subprocess.Popen[bytes]":
-    command = [sys.executable, "-c", f"from {__name__} import rehearse; rehearse()"]
+    program = f"import gc; gc.disable(); from {__name__} import rehearse; rehearse()"
+    command = [sys.executable, "-c", program]
     quiet = subprocess.DEVNULL
     above_package = Path(__file__).parents[__name__.count(".")]
     return subprocess.Popen(command, cwd=above_package, stdin=quiet, stdout=quiet, stderr=quiet)
