@@ -41,5 +41,3 @@ def _routine(library: str, name: str) -> Any:
 cholesky = _routine("lapack", "dpotrf")
 solve_triangular = _routine("blas", "dtrsm")
 add_square = _routine("blas", "dsyrk")
-add_vector_product = _routine("blas", "dgemv")
-add_product = _routine("blas", "dgemm")
